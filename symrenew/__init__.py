@@ -1,0 +1,30 @@
+"""Renewal theory in symbols.
+
+The names in ``__all__`` are the public interface; the subpackages are internal. Each name is
+imported on first use, which keeps start-up close to SymPy's own.
+"""
+
+from importlib import import_module as _import_module
+from typing import Any as _Any
+
+__version__ = "0.1.0"
+
+_NAMES = {
+    "core.errors": ("SymrenewError", "PrecisionError"),
+    "core.result": ("Result",),
+    "core.steps": ("Step",),
+    "core.verdict": ("Verdict",),
+    "core.assumptions": ("assuming",),
+}
+_HOME = {name: module for module, names in _NAMES.items() for name in names}
+__all__ = sorted(_HOME)
+
+
+def __getattr__(name: str) -> _Any:
+    if name not in _HOME:
+        raise AttributeError(f"module 'symrenew' has no attribute {name!r}")
+    return getattr(_import_module(f"symrenew.{_HOME[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

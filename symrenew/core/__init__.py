@@ -1,0 +1,1 @@
+"""Answers, assumptions, evaluation and errors: what every other layer stands on."""

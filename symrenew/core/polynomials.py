@@ -1,0 +1,248 @@
+"""Rational functions of anything, with FLINT doing the arithmetic.
+
+SymPy's `cancel` and `factor` are the slow part of a derivation. A `Field` takes each symbol, and each
+subexpression that is not a sum, product or whole power, as a generator of FLINT's polynomial ring.
+Powers of one base share a generator: exp(-2a) and exp(a) do, and so do λ and √λ. Roots of numbers
+and of sums, and i, are reduced by their defining relation. Other relations between generators are
+unknown to it, so "zero" is always right, but "not zero" holds only generically.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, reduce
+
+import sympy as sp
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
+
+_Key = tuple[sp.Expr, sp.Expr]  # (base, unit): the generator is base**(unit/q) for a whole q
+_LARGEST_EXPONENT = 20_000
+
+
+@dataclass(frozen=True, slots=True)
+class Fraction:
+    """A quotient of polynomials in lowest terms."""
+
+    top: fmpq_mpoly
+    bottom: fmpq_mpoly
+
+    @staticmethod
+    def of(top: fmpq_mpoly, bottom: fmpq_mpoly | None = None) -> Fraction:
+        one = top.context().constant(1)
+        if bottom is not None and bottom.is_zero():
+            raise ZeroDivisionError("the denominator is zero")
+        if bottom is None or top.is_zero():
+            return Fraction(top, one)
+        if not bottom.is_constant():
+            common = top.gcd(bottom)
+            top, bottom = top / common, bottom / common
+        lead = bottom.leading_coefficient()
+        return Fraction(top / lead, bottom / lead)
+
+    def _lift(self, other: Fraction | int) -> Fraction:
+        return other if isinstance(other, Fraction) else Fraction.of(self.top.context().constant(other))
+
+    def __bool__(self) -> bool:
+        return not self.top.is_zero()
+
+    def __neg__(self) -> Fraction:
+        return Fraction(-self.top, self.bottom)
+
+    def __add__(self, other: Fraction | int) -> Fraction:
+        other = self._lift(other)
+        if self.bottom == other.bottom:
+            return Fraction.of(self.top + other.top, self.bottom)
+        common = self.bottom.gcd(other.bottom)
+        mine, theirs = self.bottom / common, other.bottom / common
+        return Fraction.of(self.top * theirs + other.top * mine, self.bottom * theirs)
+
+    __radd__ = __add__
+
+    def __sub__(self, other: Fraction | int) -> Fraction:
+        return self + -other
+
+    def __mul__(self, other: Fraction | int) -> Fraction:
+        other = self._lift(other)
+        return Fraction.of(self.top * other.top, self.bottom * other.bottom)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: Fraction | int) -> Fraction:
+        other = self._lift(other)
+        return Fraction.of(self.top * other.bottom, self.bottom * other.top)
+
+    def __pow__(self, exponent: int) -> Fraction:
+        if exponent < 0:
+            return Fraction.of(self.bottom**-exponent, self.top**-exponent)
+        return Fraction(self.top**exponent, self.bottom**exponent)
+
+
+@lru_cache(maxsize=4096)
+def _powers(expr: sp.Expr) -> tuple[tuple[_Key, sp.Rational], ...]:
+    """Write an expression that is no sum or product as Π base**(unit·exponent)."""
+    base, exponent = (sp.S.NegativeOne, sp.S.Half) if expr is sp.I else expr.as_base_exp()
+    if exponent is sp.S.One:
+        return (((base, exponent), exponent),)
+    bases = sp.factorrat(base).items() if base.is_Rational and 0 < base < 10**12 else [(base, 1)]
+    parts = [term.as_coeff_Mul(rational=True) for term in sp.Add.make_args(sp.expand_mul(exponent))]
+    if any(abs(share.p) > _LARGEST_EXPONENT or share.q > 1000 for share, _ in parts):
+        return (((expr, sp.S.One), sp.S.One),)
+    return tuple(((sp.S(b), unit), share * count) for b, count in bases for share, unit in parts)
+
+
+def _is_whole_power(expr: sp.Expr) -> bool:
+    return bool(expr.is_Pow and expr.exp.is_Integer and abs(expr.exp.p) <= _LARGEST_EXPONENT)
+
+
+class Field:
+    """The rational functions of the generators of `exprs`. The `variables` are its first generators."""
+
+    def __init__(self, exprs: Iterable[sp.Expr], variables: Sequence[sp.Symbol] = ()) -> None:
+        self._shares: dict[_Key, list[sp.Rational]] = {(v, sp.S.One): [sp.S.One] for v in variables}
+        for expr in exprs:
+            self._collect(expr)
+        keys = list(self._shares)
+        keys[len(variables) :] = sorted(keys[len(variables) :], key=sp.default_sort_key)
+        # exp(-a) is the generator, not exp(a), where only negative powers occur.
+        self._steps = {
+            key: sp.Rational(
+                -1 if key[0] is sp.E and max(self._shares[key]) < 0 else 1,
+                math.lcm(*(share.q for share in self._shares[key])),
+            )
+            for key in keys
+        }
+        self.ring = fmpq_mpoly_ctx.get([f"g{i}" for i in range(max(1, len(keys)))], "lex")
+        self._gens = dict(zip(keys, self.ring.gens(), strict=False))
+        self.generators = [base ** (unit * self._steps[base, unit]) for base, unit in keys]
+        self._known: dict[sp.Expr, Fraction] = {}
+
+    def _collect(self, expr: sp.Expr) -> None:
+        if expr.is_Add or expr.is_Mul:
+            for argument in expr.args:
+                self._collect(argument)
+        elif _is_whole_power(expr):
+            self._collect(expr.base)
+        elif not expr.is_Rational:
+            for (base, unit), share in _powers(expr):
+                if unit is sp.S.One and _is_compound(base):
+                    self._collect(base)
+                self._shares.setdefault((base, unit), []).append(share)
+
+    @cached_property
+    def _relations(self) -> list[tuple[int, int, Fraction]]:
+        """(position, q, value) for each generator whose q-th power is an element of the field."""
+        return [
+            (position, self._steps[base, unit].q, self._convert(base))
+            for position, (base, unit) in enumerate(self._gens)
+            if unit is sp.S.One and _is_compound(base)
+        ]
+
+    def constant(self, value: int) -> Fraction:
+        return Fraction.of(self.ring.constant(value))
+
+    def variable(self, position: int = 0) -> Fraction:
+        return Fraction.of(self.ring.gen(position))
+
+    def fraction(self, expr: sp.Expr) -> Fraction:
+        """Convert an expression made of this field's generators."""
+        return self.reduced(self._convert(expr))
+
+    def reduced(self, fraction: Fraction) -> Fraction:
+        """Apply the relations of the radicals, such as (√2)² = 2."""
+        for position, order, value in self._relations:
+            if max(fraction.top.degrees()[position], fraction.bottom.degrees()[position]) >= order:
+                root = self.variable(position)
+                top, bottom = (
+                    sum(
+                        (
+                            Fraction.of(part) * value ** (degree // order) * root ** (degree % order)
+                            for degree, part in coefficients(poly, position).items()
+                        ),
+                        self.constant(0),
+                    )
+                    for poly in (fraction.top, fraction.bottom)
+                )
+                fraction = top / bottom
+        return fraction
+
+    def _convert(self, expr: sp.Expr) -> Fraction:
+        if expr not in self._known:
+            if expr.is_Rational:
+                value = Fraction.of(self.ring.constant(fmpq(expr.p, expr.q)))
+            elif expr.is_Add:
+                value = reduce(Fraction.__add__, map(self._convert, expr.args))
+            elif expr.is_Mul:
+                value = reduce(Fraction.__mul__, map(self._convert, expr.args))
+            elif _is_whole_power(expr):
+                value = self._convert(expr.base) ** expr.exp.p
+            else:
+                value = self.constant(1)
+                for key, share in _powers(expr):
+                    value *= Fraction.of(self._gens[key]) ** int(share / self._steps[key])
+            self._known[expr] = value
+        return self._known[expr]
+
+    def polynomial(self, poly: fmpq_mpoly) -> sp.Expr:
+        """Convert a polynomial back, expanded."""
+        return sp.Add(
+            *(
+                sp.Mul(
+                    rational(c), *(g ** int(e) for g, e in zip(self.generators, powers, strict=False) if e)
+                )
+                for powers, c in poly.terms()
+            )
+        )
+
+    def expr(self, fraction: Fraction) -> sp.Expr:
+        """Convert a fraction back, as one expanded polynomial over another."""
+        return self.polynomial(fraction.top) / self.polynomial(fraction.bottom)
+
+    def factors(self, fraction: Fraction) -> tuple[sp.Rational, list[tuple[fmpq_mpoly, int]]]:
+        """Return a number, and irreducible polynomials with their powers, whose product is `fraction`."""
+        top, above = fraction.top.factor()
+        bottom, below = fraction.bottom.factor()
+        return rational(top / bottom), [(f, int(n)) for f, n in above] + [(f, -int(n)) for f, n in below]
+
+
+def _is_compound(base: sp.Expr) -> bool:
+    return bool(base.is_Rational or base.is_Add or base.is_Mul)
+
+
+def rational(number: fmpq) -> sp.Rational:
+    return sp.Rational(int(number.p), int(number.q))
+
+
+def coefficients(poly: fmpq_mpoly, position: int = 0) -> dict[int, fmpq_mpoly]:
+    """Return the coefficient of each power of one generator."""
+    groups: dict[int, dict[tuple[int, ...], fmpq]] = {}
+    for powers, value in poly.terms():
+        groups.setdefault(int(powers[position]), {})[(*powers[:position], 0, *powers[position + 1 :])] = value
+    return {degree: poly.context().from_dict(terms) for degree, terms in groups.items()}
+
+
+def value_at(poly: fmpq_mpoly, point: Fraction, position: int = 0) -> Fraction:
+    """Put `point` in place of one generator."""
+    parts = coefficients(poly, position)
+    degree = max(parts, default=0)
+    total = poly.context().constant(0)
+    for power, part in parts.items():
+        total += part * point.top**power * point.bottom ** (degree - power)
+    return Fraction.of(total, point.bottom**degree)
+
+
+def is_zero(expr: sp.Expr) -> bool:
+    """Whether `expr` vanishes as a rational function of its generators. False means "not shown"."""
+    if expr.has(sp.oo, -sp.oo, sp.zoo, sp.nan):
+        return False
+    try:
+        return not Field([expr]).fraction(expr)
+    except ZeroDivisionError:
+        return False
+
+
+def cancel(expr: sp.Expr) -> sp.Expr:
+    """Return `expr` in lowest terms."""
+    field = Field([expr])
+    return field.expr(field.fraction(expr))

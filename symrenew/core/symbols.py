@@ -1,0 +1,117 @@
+"""Bound variables: substitution that never captures one, and readable names for them."""
+
+from collections.abc import Iterable, Mapping
+from itertools import chain, count
+
+import sympy as sp
+
+# Variables of the internal formulas. They are Dummies, so they never clash with a caller's symbols.
+X = sp.Dummy("x", real=True)
+S = sp.Dummy("s")
+Z = sp.Dummy("z")
+TIME = sp.Dummy("t", real=True)
+K = sp.Dummy("k", integer=True, nonnegative=True)
+
+_SPARE_NAMES = {"x": "yvw", "y": "vwx", "t": "vwy", "s": "wvq", "z": "wvy", "r": "wvy", "T": "ABL"}
+
+
+def index(name: str = "k") -> sp.Dummy:
+    """Return a new summation index."""
+    return sp.Dummy(name, integer=True, nonnegative=True)
+
+
+def without_floats(expr: sp.Basic) -> sp.Basic:
+    """Replace each Float by the decimal it prints as."""
+    floats = expr.atoms(sp.Float)
+    return expr.xreplace({number: sp.Rational(str(number)) for number in floats}) if floats else expr
+
+
+def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
+    """Replace free symbols all at once, leaving bound ones alone.
+
+    A Piecewise is settled from its conditions first, so a branch that does not apply, and may divide
+    by zero, is never built.
+    """
+    if expr in values:
+        return values[expr]
+    if not expr.args or not values or not expr.has(*values):
+        return expr
+    if isinstance(expr, sp.Piecewise):
+        return _substitute_branches(expr, values)
+    if isinstance(expr, sp.RootSum):
+        root = expr.poly.gen
+        outer = {key: value for key, value in values.items() if key != root}
+        return sp.RootSum(substitute(expr.poly.as_expr(), outer), substitute(expr.fun, values), root)
+    if isinstance(expr, sp.CRootOf):
+        return expr
+    if isinstance(expr, sp.Lambda):
+        inner, variables = _enter(expr.variables, values)
+        return sp.Lambda(variables, substitute(expr.expr, inner))
+    if isinstance(expr, sp.Sum | sp.Product | sp.Integral):
+        return _substitute_under_limits(expr, values)
+    if isinstance(expr, sp.Derivative | sp.Subs | sp.Limit):
+        return expr.subs(values, simultaneous=True)
+    return expr.func(*(substitute(argument, values) for argument in expr.args))
+
+
+def apply(function: sp.Lambda, *arguments: sp.Expr) -> sp.Expr:
+    """Call a Lambda by `substitute`."""
+    return substitute(function.expr, dict(zip(function.variables, map(sp.S, arguments), strict=True)))
+
+
+def _substitute_branches(expr: sp.Piecewise, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
+    branches = []
+    for piece, condition in expr.args:
+        condition = substitute(condition, values)
+        if condition is not sp.false:
+            branches.append((substitute(piece, values), condition))
+        if condition is sp.true:
+            break
+    return sp.Piecewise(*branches) if branches else sp.nan
+
+
+def _substitute_under_limits(expr: sp.Expr, values: Mapping[sp.Basic, sp.Basic]) -> sp.Expr:
+    limits = []
+    for variable, *ends in reversed(expr.limits):
+        ends = [substitute(end, values) for end in ends]
+        values, (variable,) = _enter((variable,), values)
+        limits.append((variable, *ends))
+    return expr.func(substitute(expr.function, values), *reversed(limits))
+
+
+def _enter(
+    variables: Iterable[sp.Symbol], values: Mapping[sp.Basic, sp.Basic]
+) -> tuple[dict[sp.Basic, sp.Basic], tuple[sp.Symbol, ...]]:
+    """Return the substitution that holds inside a binder, and the binder's variables."""
+    variables = tuple(variables)
+    inner = {key: value for key, value in values.items() if key not in variables}
+    incoming = set().union(*(value.free_symbols for value in inner.values()))
+    renamed = {v: sp.Dummy(v.name, **v.assumptions0) for v in variables if v in incoming}
+    return inner | renamed, tuple(renamed.get(v, v) for v in variables)
+
+
+def name_dummies(expr: sp.Basic, taken: Iterable[str] = ()) -> sp.Basic:
+    """Turn each Dummy into a Symbol whose name no other symbol in `expr`, or in `taken`, has."""
+    symbols = dict.fromkeys(node for node in sp.preorder_traversal(expr) if isinstance(node, sp.Symbol))
+    dummies = [symbol for symbol in symbols if isinstance(symbol, sp.Dummy)]
+    if not dummies:
+        return expr
+    used = {symbol.name for symbol in symbols if not isinstance(symbol, sp.Dummy)} | set(taken)
+    names = {}
+    for dummy in dummies:
+        spare = _SPARE_NAMES.get(dummy.name, "jilm" if dummy.is_integer else "")
+        candidates = chain([dummy.name], spare, (f"{dummy.name}_{i}" for i in count(1)))
+        name = next(candidate for candidate in candidates if candidate not in used)
+        used.add(name)
+        names[dummy] = sp.Symbol(name, **dummy.assumptions0)
+    return _rename(expr, names)
+
+
+def _rename(expr: sp.Basic, names: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
+    # A renaming changes no mathematics, so the costly constructors are not run again.
+    if not expr.args or isinstance(expr, sp.CRootOf) or not expr.has(*names):
+        return names.get(expr, expr)
+    arguments = [_rename(argument, names) for argument in expr.args]
+    if isinstance(expr, sp.Piecewise | sp.Rel):
+        return expr.func(*arguments, evaluate=False)
+    return expr.func(*arguments)

@@ -1,0 +1,1 @@
+"""The expression language of the command line, claims and worksheets."""

@@ -1,0 +1,1 @@
+"""Lifetime laws, their constructors and their combinators."""

@@ -1,0 +1,1 @@
+"""Decision and reliability models."""

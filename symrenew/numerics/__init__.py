@@ -1,0 +1,1 @@
+"""Numbers with error bounds where no closed form is used: grids, series, root isolation."""

@@ -1,0 +1,1 @@
+"""Renewal functions, counts, ages, asymptotics and renewal equations."""

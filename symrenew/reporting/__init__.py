@@ -1,0 +1,1 @@
+"""Handouts: the document model, plots, templates and PDF."""

@@ -1,0 +1,1 @@
+"""Exact transforms and their inversion, by class, in the form a book prints."""

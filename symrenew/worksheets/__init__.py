@@ -1,0 +1,1 @@
+"""Reading a Markdown worksheet and running its statements."""
