@@ -134,7 +134,7 @@ class Field:
     def _relations(self) -> list[tuple[int, int, Fraction]]:
         """(position, q, value) for each generator whose q-th power is an element of the field."""
         return [
-            (position, self._steps[base, unit].q, self._convert(base))
+            (position, self._steps[base, unit].q, self.unreduced(base))
             for position, (base, unit) in enumerate(self._gens)
             if unit is sp.S.One and _is_compound(base)
         ]
@@ -147,7 +147,7 @@ class Field:
 
     def fraction(self, expr: sp.Expr) -> Fraction:
         """Convert an expression made of this field's generators."""
-        return self.reduced(self._convert(expr))
+        return self.reduced(self.unreduced(expr))
 
     def reduced(self, fraction: Fraction) -> Fraction:
         """Apply the relations of the radicals, such as (√2)² = 2."""
@@ -167,22 +167,27 @@ class Field:
                 fraction = top / bottom
         return fraction
 
-    def _convert(self, expr: sp.Expr) -> Fraction:
+    def unreduced(self, expr: sp.Expr) -> Fraction:
+        """Convert without the relations of the radicals, which can hide a factorisation."""
         if expr not in self._known:
             if expr.is_Rational:
                 value = Fraction.of(self.ring.constant(fmpq(expr.p, expr.q)))
             elif expr.is_Add:
-                value = reduce(Fraction.__add__, map(self._convert, expr.args))
+                value = reduce(Fraction.__add__, map(self.unreduced, expr.args))
             elif expr.is_Mul:
-                value = reduce(Fraction.__mul__, map(self._convert, expr.args))
+                value = reduce(Fraction.__mul__, map(self.unreduced, expr.args))
             elif _is_whole_power(expr):
-                value = self._convert(expr.base) ** expr.exp.p
+                value = self.unreduced(expr.base) ** expr.exp.p
             else:
                 value = self.constant(1)
                 for key, share in _powers(expr):
                     value *= Fraction.of(self._gens[key]) ** int(share / self._steps[key])
             self._known[expr] = value
         return self._known[expr]
+
+    def depending_on(self, variable: sp.Symbol) -> list[int]:
+        """Return the positions of the generators, other than `variable` itself, that hold it."""
+        return [i for i, g in enumerate(self.generators) if g != variable and variable in g.free_symbols]
 
     def polynomial(self, poly: fmpq_mpoly) -> sp.Expr:
         """Convert a polynomial back, expanded."""
@@ -216,10 +221,16 @@ def rational(number: fmpq) -> sp.Rational:
 
 def coefficients(poly: fmpq_mpoly, position: int = 0) -> dict[int, fmpq_mpoly]:
     """Return the coefficient of each power of one generator."""
-    groups: dict[int, dict[tuple[int, ...], fmpq]] = {}
+    return {degree: part for (degree,), part in grouped(poly, [position]).items()}
+
+
+def grouped(poly: fmpq_mpoly, positions: Sequence[int]) -> dict[tuple[int, ...], fmpq_mpoly]:
+    """Return the coefficient of each monomial in the generators at `positions`."""
+    groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = {}
     for powers, value in poly.terms():
-        groups.setdefault(int(powers[position]), {})[(*powers[:position], 0, *powers[position + 1 :])] = value
-    return {degree: poly.context().from_dict(terms) for degree, terms in groups.items()}
+        rest = tuple(0 if position in positions else power for position, power in enumerate(powers))
+        groups.setdefault(tuple(int(powers[position]) for position in positions), {})[rest] = value
+    return {key: poly.context().from_dict(terms) for key, terms in groups.items()}
 
 
 def value_at(poly: fmpq_mpoly, point: Fraction, position: int = 0) -> Fraction:

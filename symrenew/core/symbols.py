@@ -41,7 +41,7 @@ def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
     if isinstance(expr, sp.RootSum):
         root = expr.poly.gen
         outer = {key: value for key, value in values.items() if key != root}
-        return sp.RootSum(substitute(expr.poly.as_expr(), outer), substitute(expr.fun, values), root)
+        return root_sum(substitute(expr.poly.as_expr(), outer), substitute(expr.fun, values), root)
     if isinstance(expr, sp.CRootOf):
         return expr
     if isinstance(expr, sp.Lambda):
@@ -57,6 +57,22 @@ def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
 def apply(function: sp.Lambda, *arguments: sp.Expr) -> sp.Expr:
     """Call a Lambda by `substitute`."""
     return substitute(function.expr, dict(zip(function.variables, map(sp.S, arguments), strict=True)))
+
+
+def root_sum(polynomial: sp.Expr, function: sp.Lambda, root: sp.Symbol) -> sp.Expr:
+    """Return the sum of `function` over the roots of a polynomial in `root`."""
+    body = apply(function, root)
+    if not body.is_rational_function(root):
+        return sp.RootSum(polynomial, function, root)
+    # SymPy would expand in symmetric functions, which takes minutes at degree 10. Σ g(r) is the
+    # leading coefficient of g·q' modulo the monic q.
+    (modulus, top, bottom), _ = sp.parallel_poly_from_expr(
+        [polynomial, *body.as_numer_denom()], root, field=True
+    )
+    modulus = modulus.monic()
+    if modulus.gcd(bottom).degree() > 0:
+        return sp.nan
+    return (top * bottom.invert(modulus) * modulus.diff()).rem(modulus).nth(modulus.degree() - 1)
 
 
 def _substitute_branches(expr: sp.Piecewise, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:

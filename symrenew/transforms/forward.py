@@ -1,0 +1,94 @@
+"""The Laplace–Stieltjes transform of a measure, ∫ exp(−sx) μ(dx), where it has a closed form."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.domain import Domain
+from symrenew.core.measures import Combination, Density, Lattice, Measure, Point, Power, Product, Renewal
+from symrenew.core.symbols import S, X, apply, substitute
+from symrenew.transforms.pieces import onsets
+from symrenew.transforms.primitives import power_of, separate_powers, terms_in
+from symrenew.transforms.textbook import tidy
+
+
+def over_tree(measure: Measure, of_leaf: Callable[[Measure], sp.Expr]) -> sp.Expr:
+    """Extend a transform from the leaves: convolution becomes a product, renewal a geometric series."""
+    if isinstance(measure, Combination):
+        return sp.Add(*(weight * over_tree(term, of_leaf) for weight, term in measure.terms))
+    if isinstance(measure, Product):
+        return sp.Mul(*(over_tree(factor, of_leaf) for factor in measure.factors))
+    if isinstance(measure, Power):
+        return over_tree(measure.base, of_leaf) ** measure.exponent
+    if isinstance(measure, Renewal):
+        return 1 / (1 - over_tree(measure.base, of_leaf))
+    return of_leaf(measure)
+
+
+def transform_of(measure: Measure, domain: Domain) -> sp.Expr | None:
+    """Return the transform as a function of S, or None if a leaf has no closed one."""
+    images = {leaf: leaf_transform(leaf, domain.about(leaf.free_symbols)) for leaf in measures.leaves(measure)}
+    return None if any(image is None for image in images.values()) else over_tree(measure, images.__getitem__)
+
+
+def transform_or_integral(measure: Measure, domain: Domain) -> sp.Expr:
+    """Return the transform, with the defining integral or series for a leaf that has no closed one."""
+
+    def of_leaf(leaf: Measure) -> sp.Expr:
+        image = leaf_transform(leaf, domain.about(leaf.free_symbols))
+        return defining_transform(leaf) if image is None else image
+
+    return over_tree(measure, of_leaf)
+
+
+def defining_transform(leaf: Measure) -> sp.Expr:
+    """Return a leaf's transform as the integral or series that defines it."""
+    if isinstance(leaf, Density):
+        return sp.Integral(sp.exp(-S * X) * apply(leaf.density, X), (X, 0, sp.oo))
+    if isinstance(leaf, Lattice):
+        (k,) = leaf.mass.variables
+        return sp.Sum(leaf.mass.expr * sp.exp(-S * (leaf.offset + k * leaf.span)), (k, 0, sp.oo))
+    assert isinstance(leaf, Point)
+    return sp.exp(-leaf.place * S)
+
+
+@lru_cache(maxsize=512)
+def leaf_transform(leaf: Measure, domain: Domain) -> sp.Expr | None:
+    if isinstance(leaf, Lattice):
+        if leaf.generating is None:
+            return None
+        return sp.exp(-leaf.offset * S) * apply(leaf.generating, sp.exp(-leaf.span * S))
+    if isinstance(leaf, Density):
+        return function_transform(apply(leaf.density, X), domain) if leaf.transform is None else apply(leaf.transform, S)
+    return defining_transform(leaf)
+
+
+def function_transform(function: sp.Expr, domain: Domain) -> sp.Expr | None:
+    """Return the Laplace transform of a piecewise sum of terms c·xᵃ·exp(px)·cos(ωx + φ) in X."""
+    parts = onsets(function, X, domain)
+    if parts is None:
+        return None
+    total = sp.S.Zero
+    for start, part in parts.items():
+        shifted = separate_powers(substitute(part, {X: X + start}), X, domain)
+        terms = [(tidy(c, domain), _of_term(term, domain)) for c, term in terms_in(shifted, X)]
+        if any(image is None for constant, image in terms if constant != 0):
+            return None
+        total += sp.exp(-start * S) * sp.Add(*(constant * image for constant, image in terms if constant != 0))
+    return total
+
+
+def _of_term(term: sp.Expr, domain: Domain) -> sp.Expr | None:
+    power, rest = power_of(term, X)
+    exponent = sp.Add(*(factor.exp for factor in sp.Mul.make_args(rest) if isinstance(factor, sp.exp)))
+    wave, gap = rest / sp.exp(exponent), S - exponent.diff(X)
+    if gap.has(X) or not domain.decide(power > -1):
+        return None
+    if wave == 1:
+        return (sp.factorial(power) if domain.is_integer(power) else sp.gamma(power + 1)) / gap ** (power + 1)
+    if not (isinstance(wave, sp.sin | sp.cos) and power.is_Integer) or wave.args[0].diff(X).has(X):
+        return None
+    value, slope = wave.xreplace({X: 0}), wave.diff(X).xreplace({X: 0})
+    return (-1) ** power * ((value * gap + slope) / (gap**2 + wave.args[0].diff(X) ** 2)).diff(S, power)

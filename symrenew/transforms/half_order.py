@@ -1,0 +1,48 @@
+"""Class 3: transforms rational in w = √(s + λ), such as a gamma law's of shape 1/2, invert in erf."""
+
+import sympy as sp
+
+from symrenew.core.domain import Domain
+from symrenew.core.polynomials import Field
+from symrenew.core.symbols import TIME, S
+from symrenew.transforms.exponents import is_open_power
+from symrenew.transforms.inversion import Inversion
+from symrenew.transforms.residues import Pole, modes, written_out
+from symrenew.transforms.textbook import factored, tidy
+
+_W, _ROOT = sp.Dummy("w", positive=True), sp.Dummy("a")
+
+
+def invert_half_order(transform: sp.Expr, domain: Domain) -> Inversion | None:
+    powers = [node for node in transform.atoms(sp.Pow) if is_open_power(node)]
+    bases = {power.base for power in powers}
+    if len(bases) != 1 or not all((2 * power.exp).is_Integer for power in powers):
+        return None
+    rate = bases.pop() - S
+    if rate.has(S):
+        return None
+    rational = transform.xreplace({power: _W ** (2 * power.exp) for power in powers} | {S: _W**2 - rate})
+    field = Field([rational], [_W])
+    if field.depending_on(_W):
+        return None
+    found = modes(field, field.unreduced(rational))
+    poles = [mode for mode in found if isinstance(mode, Pole)]
+    if len(poles) < len(found):
+        return None
+    root_time = sp.sqrt(TIME)
+    kernel = 1 / (sp.sqrt(sp.pi) * root_time) + _ROOT * sp.exp(_ROOT**2 * TIME) * (1 + sp.erf(_ROOT * root_time))
+    terms = [
+        factored(field, weight, domain)
+        * kernel.diff(_ROOT, j).xreplace({_ROOT: factored(field, pole.root, domain)})
+        / sp.factorial(j)
+        for pole in poles
+        for j, weight in enumerate(pole.weights)
+    ]
+    function = tidy(sp.expand(sp.exp(-rate * TIME) * sp.Add(*terms)), domain.given(TIME > 0), TIME)
+    form = written_out(field, found, domain).xreplace({_W: sp.sqrt(S + rate)})
+    return Inversion(
+        function,
+        ((form, "Split into partial fractions in the square root"),),
+        "Invert term by term: 1/(√s − a) is the transform of 1/√(πt) + a exp(a²t) erfc(−a√t)",
+        domain,
+    )

@@ -1,0 +1,58 @@
+"""Where the atoms of a measure lie."""
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.domain import Domain
+from symrenew.core.measures import Density, Lattice, Measure, Point
+from symrenew.core.polynomials import cancel
+from symrenew.core.refinement import floor_bound, refine
+from symrenew.core.symbols import apply
+
+
+def common_span(places: list[sp.Expr]) -> sp.Expr | None:
+    """Return the largest h of which all `places` are whole multiples; 1 if they are all 0."""
+    places = [place for place in places if place != 0]
+    if not places:
+        return sp.S.One
+    ratios = [place / places[0] if (place / places[0]).is_Rational else cancel(place / places[0]) for place in places]
+    if not all(ratio.is_Rational for ratio in ratios):
+        return None
+    return places[0] * sp.gcd_list(ratios) if len(ratios) > 1 else places[0]
+
+
+def span_of(measure: Measure) -> sp.Expr | None:
+    """Return h if the measure is seen to live on 0, h, 2h, ..."""
+    places = []
+    for leaf in measures.leaves(measure):
+        if isinstance(leaf, Density):
+            return None
+        places += [leaf.offset, leaf.span] if isinstance(leaf, Lattice) else [leaf.args[0]]
+    whole = [place for place in places if place.is_integer and not place.is_Integer]
+    return common_span([place for place in places if place not in whole] + [sp.S.One] * bool(whole))
+
+
+def is_atomic(measure: Measure) -> bool:
+    return not any(isinstance(leaf, Density) for leaf in measures.leaves(measure))
+
+
+def on_lattice(place: sp.Expr, span: sp.Expr, domain: Domain) -> sp.Basic:
+    """Return the condition that `place` is a multiple of `span`."""
+    steps = cancel(place / span)
+    whole = domain.is_integer(steps)
+    return sp.Eq(sp.floor(steps), steps) if whole is None else sp.S(whole)
+
+
+def truncated(measure: Measure, time: sp.Expr, domain: Domain, most: int) -> Measure | None:
+    """Replace each Lattice by its atoms up to `time`, if they are few."""
+    finite = {}
+    for leaf in measures.leaves(measure):
+        if isinstance(leaf, Lattice):
+            last = floor_bound((time - leaf.offset) / leaf.span, domain, most)
+            if last is None or last > most:
+                return None
+            atoms = [
+                (refine(apply(leaf.mass, k), domain), Point(leaf.offset + k * leaf.span)) for k in range(last + 1)
+            ]
+            finite[leaf] = measures.combine(*atoms)
+    return measure.xreplace(finite) if finite else None
