@@ -6,10 +6,14 @@ from typing import Literal
 
 import sympy as sp
 
+from symrenew.core import printing
+
 Status = Literal["proved", "confirmed", "refuted", "undecided"]
 
+_LATEX = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "≈": r"\approx", "<=>": r"\iff"}
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class Verdict:
     """Whether something holds, and on what evidence. It is true if proved or confirmed.
 
@@ -22,14 +26,52 @@ class Verdict:
         The evidence, in a sentence.
     counterexample
         For a refutation, the value of each symbol, by name.
+    claim
+        How a claim was read: its sides as SymPy objects, with the relations between them as text.
+        A derived side stands under its name, such as M(t), and a printed decimal is a Float.
+    conditions
+        Where the claim was checked: the assumptions, and what its quantities need.
+    values
+        For a refutation, the values of the two sides at the counterexample.
+    correction
+        For a refutation, the right formula or number, where one is known.
+    diagnosis
+        For a refutation, the slip that explains it, where one was recognised.
+    link
+        In a chain, the number of the first link that is not shown to hold, counted from 1.
     """
 
     status: Status
     reason: str
     counterexample: Mapping[str, sp.Expr] = field(default_factory=dict)
+    claim: tuple[sp.Basic | str, ...] = ()
+    conditions: tuple[sp.Basic, ...] = ()
+    values: tuple[sp.Basic, ...] = ()
+    correction: sp.Basic | None = None
+    diagnosis: str = ""
+    link: int | None = None
+
+    @property
+    def reading(self) -> str:
+        """The claim as it was read, with its conditions, in plain text."""
+        read = " ".join(part if isinstance(part, str) else printing.text(part) for part in self.claim)
+        return f"{read}  for {printing.text_conditions(self.conditions)}" if self.conditions else read
+
+    def latex(self) -> str:
+        """Return the claim as it was read, without its conditions, in LaTeX."""
+        parts = (_LATEX.get(p, p) if isinstance(p, str) else printing.latex(p) for p in self.claim)
+        return " ".join(parts)
 
     def __bool__(self) -> bool:
         return self.status in ("proved", "confirmed")
 
     def __str__(self) -> str:
-        return f"{self.status}: {self.reason}"
+        details = {
+            "read as": self.reading,
+            "why": self.diagnosis,
+            "right": "" if self.correction is None else printing.text(self.correction),
+        }
+        lines = [f"  {name + ':':<9}{detail}" for name, detail in details.items() if detail]
+        return "\n".join([f"{self.status}: {self.reason}", *lines])
+
+    __repr__ = __str__
