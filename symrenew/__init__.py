@@ -15,6 +15,7 @@ _NAMES = {
     "core.steps": ("Step",),
     "core.verdict": ("Verdict",),
     "core.assumptions": ("assuming",),
+    "language.evaluation": ("evaluate",),
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_HOME)

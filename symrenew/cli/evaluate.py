@@ -1,0 +1,64 @@
+"""symrenew eval"""
+
+from typing import Annotated
+
+import typer
+
+from symrenew.cli import answers
+from symrenew.cli.options import (
+    DEFAULT_TIMEOUT,
+    TAKES_EXPRESSION,
+    Assume,
+    Digits,
+    Format,
+    Steps,
+    Style,
+    Timeout,
+    examples,
+)
+
+app = typer.Typer()
+
+
+@app.command(
+    "eval",
+    context_settings=TAKES_EXPRESSION,
+    epilog=examples(
+        'symrenew eval "RenewalProcess(Erlang(3, rate=1)).renewal_function(t)" --steps',
+        'symrenew eval "RenewalProcess(Uniform(0, 1)).renewal_function(t)" --assume "t < 1"',
+        'symrenew eval "Weibull(2.5, scale=1).mean()" --digits 30',
+        r"symrenew eval '$\sum_{k=1}^{10} \frac{1}{k}$' --format latex",
+    ),
+)
+def evaluate(
+    expression: Annotated[str, typer.Argument(help="Plain text, Unicode, or LaTeX between dollars.")],
+    steps: Steps = False,
+    assume: Assume = None,
+    digits: Digits = None,
+    style: Format = Style.text,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Evaluate an expression: exactly, and with the conditions under which the answer holds."""
+    from symrenew.language.worker import Worker
+
+    with Worker(timeout) as worker:
+        answer = worker.call(_answer, expression, assume or [], steps, digits, style is not Style.text)
+    if style is Style.json:
+        answers.show_json(
+            {"input": expression, **({"text": answer} if isinstance(answer, str) else answer.data())}
+        )
+    else:
+        print(answer if isinstance(answer, str) else "\n".join(answer.lines))
+
+
+def _answer(
+    expression: str, assume: list[str], steps: bool, digits: int | None, latex: bool
+) -> answers.Answer | str:
+    from symrenew.core.result import Result
+    from symrenew.core.vocabulary import describe
+    from symrenew.language.evaluation import evaluate
+
+    value = evaluate(expression, assume)
+    if not isinstance(value, Result):
+        return value if isinstance(value, str) else describe(value)
+    return answers.written(value, steps=steps, digits=digits, latex=latex, labelled=steps)

@@ -1,0 +1,41 @@
+"""The options that several commands share."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+DEFAULT_TIMEOUT = 60.0
+# An expression may start with a minus sign, and is then no option.
+TAKES_EXPRESSION = {"ignore_unknown_options": True}
+
+
+class Style(StrEnum):
+    text = "text"
+    latex = "latex"
+    json = "json"
+
+
+Assume = Annotated[
+    list[str] | None,
+    typer.Option("--assume", metavar="FACT", help='A condition such as "0 < p < 1". It may be repeated.'),
+]
+Timeout = Annotated[
+    float,
+    typer.Option(
+        "--timeout", metavar="SECONDS", min=0, help="The time allowed for one statement; 0 for no limit."
+    ),
+]
+Steps = Annotated[bool, typer.Option("--steps", help="Show the derivation.")]
+Digits = Annotated[
+    int | None,
+    typer.Option(
+        "--digits", metavar="N", min=1, help="Give the value to this many digits, all of them right."
+    ),
+]
+Format = Annotated[Style, typer.Option("--format", help="How the answer is written.")]
+
+
+def examples(*commands: str) -> str:
+    """Return the end of a help page that lists `commands`, one to a line."""
+    return "\n\n".join(["Examples:", *(command.replace("[", r"\[") for command in commands)])

@@ -1,0 +1,74 @@
+"""symrenew solve"""
+
+from __future__ import annotations
+
+from typing import Annotated
+
+import typer
+
+from symrenew.cli import answers
+from symrenew.cli.options import DEFAULT_TIMEOUT, Assume, Digits, Format, Steps, Style, Timeout, examples
+from symrenew.core.errors import SymrenewError
+
+app = typer.Typer()
+
+
+@app.command(
+    epilog=examples(
+        'symrenew solve "Erlang(2, rate=lambda)"',
+        'symrenew solve "TwoPoint(1, 2, p)" --assume "0 < p < 1" --steps',
+        'symrenew solve "Weibull(2.5, scale=1)" --assume "t = 4"',
+        'symrenew solve "AgeReplacement(Uniform(0, 1), planned_cost=1, failure_cost=5)"',
+    )
+)
+def solve(
+    law: Annotated[str, typer.Argument(help="A lifetime law, a renewal process or a replacement policy.")],
+    steps: Steps = False,
+    assume: Assume = None,
+    digits: Digits = None,
+    style: Format = Style.text,
+    timeout: Timeout = DEFAULT_TIMEOUT,
+) -> None:
+    """Print a law's main results: its moments, renewal function, density and asymptote."""
+    from symrenew.language.errors import TimeLimit
+    from symrenew.language.worker import Worker
+
+    results, stopped = {}, None
+    mark = "% " if style is Style.latex else ""
+    with Worker(timeout) as worker:
+        subject, titles = worker.call(_contents, law, assume or [])
+        if style is not Style.json:
+            answers.show_heading(mark + subject)
+        for title in titles:
+            try:
+                answer = worker.call(
+                    _answer, law, assume or [], title, steps, digits, style is not Style.text
+                )
+                results[title], lines = answer.data(), answer.lines
+            except SymrenewError as error:
+                stopped = error if isinstance(error, TimeLimit) else stopped
+                results[title], lines = {"error": str(error)}, (f"{mark}not available: {error}",)
+            if style is not Style.json:
+                print()
+                answers.show_heading(mark + title.capitalize())
+                print("\n".join(f"{'' if mark or not line else '  '}{line}" for line in lines), flush=True)
+    if style is Style.json:
+        answers.show_json({"input": law, "subject": subject, "results": results})
+    if stopped:
+        raise stopped
+
+
+def _contents(law: str, assume: list[str]) -> tuple[str, list[str]]:
+    from symrenew.language.summary import summary
+
+    found = summary(law, tuple(assume))
+    return found.subject, list(found.questions)
+
+
+def _answer(
+    law: str, assume: list[str], title: str, steps: bool, digits: int | None, latex: bool
+) -> answers.Answer:
+    from symrenew.language.summary import summary
+
+    result = summary(law, tuple(assume)).answer(title)
+    return answers.written(result, steps=steps, digits=digits, latex=latex, labelled=True)

@@ -1,0 +1,177 @@
+"""Telling a call from a product: exp(t) is a call, T(1 - T/2) a product, and M(t) is refused."""
+
+import difflib
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import lru_cache
+
+from symrenew.language.characters import GREEK_NAMES
+from symrenew.language.functions import BINDERS, CONSTANTS, FUNCTIONS, GENERAL, WITHOUT_BRACKETS
+from symrenew.language.public import public_names
+from symrenew.language.tokens import OPERAND_ENDS, Token, closing, fault, same_level
+
+# Letters that usually name a function. They multiply a bracket only if they are in use as symbols.
+_FUNCTION_LETTERS = frozenset([*"fghmuFGHMNPRSUVWZCE", "Phi", "phi", "psi", "Lambda", "Fbar"])
+_NUMBERED = re.compile(r"[A-Za-z][0-9]*")
+
+
+@dataclass(frozen=True)
+class Meanings:
+    """What names already mean.
+
+    Attributes
+    ----------
+    functions
+        Defined functions.
+    symbols
+        Names in use as symbols or as numbers.
+    formulas
+        Names defined as something that varies with a symbol, and so could be mistaken for functions.
+    general
+        Whether a general law is about, which brings F, f, M and m with it.
+    """
+
+    functions: frozenset[str] = frozenset()
+    symbols: frozenset[str] = frozenset()
+    formulas: frozenset[str] = frozenset()
+    general: bool = False
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.functions or name in self.symbols or name in self.formulas
+
+
+def resolved(tokens: list[Token], meanings: Meanings) -> list[Token]:
+    """Mark each name as a function or a value."""
+    bare = [token for position, token in enumerate(tokens) if _is_bare(tokens, position)]
+    symbols = meanings.symbols | {token.value for token in bare}
+    general = meanings.general or any(t.value in ("GeneralLifetime", "iff") for t in tokens)
+    functions = meanings.functions
+    if general:
+        functions |= GENERAL - symbols - meanings.formulas
+    for token in bare:
+        if token.value not in meanings and (parts := _split(token.value, frozenset(symbols))):
+            raise fault(
+                f"{token.value} would be a new symbol; for the product, write {'*'.join(parts)}", token
+            )
+    done: list[Token] = []
+    position = 0
+    while position < len(tokens):
+        token = tokens[position]
+        position += 1
+        if _is_index(tokens, position - 1):
+            done.append(Token("INDEX", int(tokens[position].value), token.start, tokens[position + 1].end))
+            position += 2
+        elif token.kind == "INDEXED":
+            if token.value not in functions and (token.value not in GENERAL or not general):
+                advice = f"define {token.value}(n) = … to use it as a sequence"
+                raise fault(f"the subscript of a symbol is a number or a word; {advice}", token)
+            done.append(token._replace(kind="FUNCTION"))
+        elif token.kind == "NAME":
+            done += _name(tokens, position - 1, Meanings(functions, symbols, meanings.formulas), meanings)
+        else:
+            done.append(token)
+    return done
+
+
+def _bracket_after(tokens: list[Token], position: int) -> int | None:
+    position += 2 if tokens[position + 1 : position + 2] and tokens[position + 1].kind == "PRIME" else 1
+    return position if position < len(tokens) and tokens[position].kind == "OPEN" else None
+
+
+def _is_bare(tokens: list[Token], position: int) -> bool:
+    token, before, after = tokens[position], tokens[max(0, position - 1)], tokens[position + 1 : position + 2]
+    if token.kind != "NAME" or token.value in WITHOUT_BRACKETS or (after and after[0].kind == "METHOD"):
+        return False
+    if after and after[0].value == "=" and before.kind in ("OPEN", "COMMA") and len(token.value) > 2:
+        return token.value in GREEK_NAMES
+    bracket = _bracket_after(tokens, position)
+    if bracket is None or tokens[bracket].value != "(":
+        return True
+    return before.kind == "POWER" and len(token.value) == 1
+
+
+def _is_index(tokens: list[Token], position: int) -> bool:
+    part = tokens[max(0, position - 1) : position + 3]
+    if [token.kind for token in part[1:]] != ["OPEN", "NUMBER", "CLOSE"] or part[1].value != "[":
+        return False
+    touches = part[0].kind in OPERAND_ENDS and part[0].end == part[1].start
+    return touches and part[2].value.isdigit() and len(part[2].value) < 9
+
+
+@lru_cache(maxsize=1024)
+def _split(name: str, symbols: frozenset[str]) -> tuple[str, ...]:
+    """Return other symbols that spell `name` when written side by side, as in bT."""
+    if name.partition("_")[0] in {*GREEK_NAMES, "lam"} and "_" not in name:
+        return ()
+    if name in CONSTANTS or name in FUNCTIONS or name in public_names() or len(name) > 30:
+        return ()
+    spellings: dict[int, tuple[str, ...]] = {0: ()}
+    for end in range(1, len(name) + 1):
+        for start in list(spellings):
+            part = name[start:end]
+            if part != name and (part in symbols or part in ("e", "pi")):
+                spellings.setdefault(end, (*spellings[start], part))
+    parts = spellings.get(len(name), ())
+    return parts if len(set(parts)) > 1 else ()
+
+
+def _name(tokens: list[Token], position: int, here: Meanings, defined: Meanings) -> list[Token]:
+    token = tokens[position]
+    name, bracket = token.value, _bracket_after(tokens, position)
+    base, _, index = name.partition("_")
+    called = bracket is not None and tokens[bracket].value == "("
+    if base in here.functions and index and name not in defined and not called:
+        parts = [("FUNCTION", base), ("OPEN", "("), ("NUMBER" if index.isdigit() else "NAME", index)]
+        return [token._replace(kind=kind, value=value) for kind, value in [*parts, ("CLOSE", ")")]]
+    built_in = name in FUNCTIONS or name in BINDERS or name in public_names()
+    logarithm = base == "log" and index.isdigit()
+    if name in here.functions or (
+        (built_in or logarithm) and name not in defined and name not in GREEK_NAMES
+    ):
+        if bracket is not None and tokens[bracket].value in ("(", "[", "{", "group"):
+            return [token._replace(kind="FUNCTION")]
+        raised = tokens[position + 1 : position + 2] and tokens[position + 1].kind == "POWER"
+        if name in WITHOUT_BRACKETS or logarithm or (raised and name in here.functions):
+            return [token._replace(kind="PREFIX")]
+        return [token]
+    if not called or bracket is None:
+        return [token]
+    return [token._replace(kind="FUNCTION") if _is_call(tokens, position, bracket, here) else token]
+
+
+def _is_call(tokens: list[Token], position: int, bracket: int, meanings: Meanings) -> bool:
+    token = tokens[position]
+    name, end = token.value, closing(tokens, bracket)
+    kinds = [tokens[i].kind for i in same_level(tokens, bracket + 1)]
+    in_use = name in meanings.symbols or name in CONSTANTS
+    if name == "Γ" or (name in FUNCTIONS and "COMMA" in kinds):
+        return True
+    if name == "gamma" and token.end - token.start == len("gamma"):
+        if in_use:
+            raise fault(
+                "gamma is a symbol here; write gamma*(…) for a product or Γ(…) for the function", token
+            )
+        return True
+    if position and tokens[position - 1].kind == "POWER" and in_use:
+        return False
+    base = name.partition("_")[0]
+    if not (
+        in_use or name in meanings.formulas or base in {*GREEK_NAMES, "lam"} or _NUMBERED.fullmatch(base)
+    ):
+        known = [*meanings.functions, *public_names(), *FUNCTIONS, *BINDERS]
+        raise fault(f"there is no function or law called {name}{suggestion(name, known)}", token)
+    single = end - bracket <= 2 or "COMMA" in kinds or bracket > position + 1
+    if name in meanings.formulas:
+        in_use = False
+    if not single and (in_use or ("ADD" in kinds[1:] and base not in _FUNCTION_LETTERS)):
+        return False
+    advice = f"write {name}*(…) for a product, or define {name}(x) = … first"
+    raise fault(f"{name} is not a defined function: {advice}", token, tokens[end])
+
+
+def suggestion(name: str, known: Collection[str]) -> str:
+    """Return "; did you mean …?" if one of the `known` names is close to `name`."""
+    lower = {other.lower(): other for other in sorted(known)}
+    close = difflib.get_close_matches(name.lower(), lower, 1, 0.66)
+    return f"; did you mean {lower[close[0]]}?" if close else ""

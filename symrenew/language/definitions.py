@@ -1,0 +1,78 @@
+"""Definitions, and the names that they and the text around them leave free."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from symrenew.language.tokens import Node
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A name with its formula, or with a value given in Python. Two are equal if they mean the same.
+
+    Attributes
+    ----------
+    uses
+        The earlier definitions that it names. Defining one of those names again does not change it.
+    free
+        The names that were symbols when it was made. It follows the values that these get later.
+    assumed
+        Whether it came from an assumption such as ``t = 2``.
+    """
+
+    key: str
+    name: str = field(compare=False)
+    parameters: tuple[str, ...] | None = field(compare=False, default=None)
+    tree: Node | None = field(compare=False, default=None)
+    text: str = field(compare=False, default="")
+    value: Any = field(compare=False, default=None)
+    uses: Mapping[str, Definition] = field(compare=False, default_factory=dict, repr=False)
+    free: frozenset[str] = field(compare=False, default=frozenset())
+    assumed: bool = field(compare=False, default=False)
+
+
+def defined(
+    name: str, parameters: tuple[str, ...] | None, tree: Node, text: str, known: Mapping[str, Definition]
+) -> Definition:
+    named = names_in(tree) - set(parameters or ())
+    uses = {other: known[other] for other in sorted(named) if other in known}
+    free = named.difference(uses).union(*(used.free for used in uses.values()))
+    key = digest(text, str(tree.start), name, *(used.key for used in uses.values()))
+    return Definition(key, name, parameters, tree, text, None, uses, free.difference(parameters or ()))
+
+
+def digest(*parts: str) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def keyword(argument: Node) -> str | None:
+    """Return the name of an argument written as ``name=value``."""
+    if argument.kind != "relation" or argument.value[0].value != "=" or len(argument.children) != 2:
+        return None
+    return argument.children[0].value if argument.children[0].kind == "name" else None
+
+
+def names_in(tree: Node) -> frozenset[str]:
+    """Return the names of the values and functions in `tree`."""
+    names, labels = set(), set[int]()
+    for node in tree.walk():
+        if node.kind in ("call", "method"):
+            labels |= {id(child.children[0]) for child in node.children if keyword(child)}
+        if node.kind in ("name", "call") and id(node) not in labels:
+            names.add(node.value if node.kind == "name" else node.value[0])
+    return frozenset(names)
+
+
+def reached(names: Iterable[str], known: Mapping[str, Definition]) -> set[str]:
+    """Return `names` with the free names of their definitions, and of those in turn."""
+    found, pending = set(), list(names)
+    while pending:
+        name = pending.pop()
+        if name not in found:
+            found.add(name)
+            pending += known[name].free if name in known else ()
+    return found

@@ -1,0 +1,93 @@
+"""A tree as plain text with every operator written out: how the input was understood."""
+
+from symrenew.language.definitions import keyword
+from symrenew.language.tokens import Node
+
+_STRENGTH = {
+    "link": 0,
+    "or": 1,
+    "and": 2,
+    "relation": 3,
+    "property": 3,
+    "member": 3,
+    "sum": 4,
+    "term": 5,
+    "power": 6,
+}
+_ATOM = 7
+
+
+def reading(node: Node) -> str:
+    """Return text that parses to the same value as `node`."""
+    parts = node.children
+    match node.kind:
+        case "group":
+            return reading(parts[0])
+        case "string":
+            return f'"{node.value}"' if "'" in node.value else f"'{node.value}'"
+        case "dots":
+            return "..."
+        case "sum":
+            terms = [f"{sign} {_operand(part, 5)}" for sign, part in zip(node.value, parts, strict=True)]
+            first = _operand(parts[0], 5) if node.value[0] == "-" else _leading(parts[0], 5)
+            return " ".join(["-" * (node.value[0] == "-") + first, *terms[1:]])
+        case "term":
+            rest = (sign + _operand(part, 6) for sign, part in zip(node.value[1:], parts[1:], strict=True))
+            return _leading(parts[0], 6) + "".join(rest)
+        case "power":
+            return f"{_operand(parts[0], _ATOM)}^{_operand(parts[1], _ATOM)}"
+        case "suffix" | "prime" | "index":
+            mark = {"prime": "'" * (node.kind == "prime" and node.value), "index": f"[{node.value}]"}
+            inner = _plain(parts[0])
+            return (f"({reading(inner)})" if inner.kind == "suffix" else _operand(inner, _ATOM)) + mark.get(
+                node.kind, node.value
+            )
+        case "call":
+            return (
+                {"∂": "diff"}.get(node.value[0], node.value[0])
+                + "'" * node.value[1]
+                + f"({_arguments(parts)})"
+            )
+        case "method":
+            return f"{_operand(parts[0], _ATOM)}.{node.value.value}({_arguments(parts[1:])})"
+        case "brackets":
+            comma = "," * (node.value == "()" and len(parts) == 1)
+            opening, ending = node.value if len(node.value) == 2 else "()"
+            return f"{opening}{', '.join(map(reading, parts))}{comma}{ending}"
+        case "items":
+            return ", ".join(map(reading, parts))
+        case "relation":
+            rest = (
+                f" {sign.value} {_operand(part, 4)}" for sign, part in zip(node.value, parts[1:], strict=True)
+            )
+            return _operand(parts[0], 4) + "".join(rest)
+        case "property":
+            return " ".join([_operand(parts[0], 4), *node.value])
+        case "link" | "and" | "or" | "member":
+            joint = {"link": ": " if node.value == ":" else f" {node.value} ", "member": " in "}
+            return joint.get(node.kind, f" {node.kind} ").join(
+                _operand(p, _STRENGTH[node.kind] + 1) for p in parts
+            )
+    return str(node.value)
+
+
+def _plain(node: Node) -> Node:
+    return _plain(node.children[0]) if node.kind == "group" else node
+
+
+def _operand(node: Node, strength: int) -> str:
+    node = _plain(node)
+    if strength > 4 and node.kind == "brackets" and len(node.children) == 1 and node.value in ("[]", "{}"):
+        return f"({reading(node.children[0])})" if node.children[0].kind != "link" else reading(node)
+    return reading(node) if _STRENGTH.get(node.kind, _ATOM) >= strength else f"({reading(node)})"
+
+
+def _leading(node: Node, strength: int) -> str:
+    """A sign on the first operand needs no brackets."""
+    return reading(node) if node.kind == "sum" and len(node.children) == 1 else _operand(node, strength)
+
+
+def _arguments(nodes: tuple[Node, ...]) -> str:
+    return ", ".join(
+        f"{keyword(n)}={_operand(n.children[1], 4)}" if keyword(n) else reading(n) for n in nodes
+    )

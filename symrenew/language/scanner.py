@@ -1,0 +1,294 @@
+"""Plain text into tokens. LaTeX between dollars is handed to a subclass, which yields the same tokens."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Container
+from typing import Any
+
+from symrenew.core.limits import DEEPEST_BRACKETS
+from symrenew.language.characters import GREEK, GREEK_NAMES, form, is_letter, on_the_line
+from symrenew.language.errors import LanguageError
+from symrenew.language.tokens import OPERAND_ENDS, Token, too_deep
+
+DECIMAL_COMMA = "write decimals with a point, as in 0.5: a decimal comma separates two values"
+_SIGNS = {
+    **dict.fromkeys(("<=>", "<==>", "<->", "⇔"), ("LINK", "iff")),
+    **dict.fromkeys(("**", "^"), ("POWER", "^")),
+    **dict.fromkeys(("<=", "≤"), ("RELATION", "<=")),
+    **dict.fromkeys((">=", "≥"), ("RELATION", ">=")),
+    **dict.fromkeys(("!=", "≠", "<>"), ("RELATION", "!=")),
+    **dict.fromkeys(("≈", "~="), ("RELATION", "≈")),
+    **dict.fromkeys(("=", ":=", "≔"), ("RELATION", "=")),
+    **dict.fromkeys(("==", "≡"), ("RELATION", "==")),
+    **dict.fromkeys(("->", "→"), ("RELATION", "->")),
+    **{sign: ("RELATION", sign) for sign in "<>"},
+    **{sign: ("ADD", sign) for sign in "+-"},
+    **{sign: ("TIMES", sign) for sign in "*/"},
+    **{sign: ("OPEN", sign) for sign in "([{"},
+    **{sign: ("CLOSE", sign) for sign in ")]}⌋⌉"},
+    **{sign: ("SUFFIX", sign) for sign in "!%"},
+    **{sign: ("NAME", sign) for sign in "ℕℤℝ"},
+    **dict.fromkeys("&∧", ("AND", "and")),
+    "∨": ("OR", "or"),
+    ",": ("COMMA", ","),
+    ":": ("COLON", ":"),
+    "|": ("BAR", "|"),
+    "∞": ("NAME", "oo"),
+    "∈": ("IN", "in"),
+    "√": ("PREFIX", "√"),
+}
+_SIGN = re.compile("|".join(map(re.escape, sorted(_SIGNS, key=len, reverse=True))))
+WORDS = {
+    "and": ("AND", "and"),
+    "or": ("OR", "or"),
+    "in": ("IN", "in"),
+    "iff": ("LINK", "iff"),
+    "solves": ("LINK", "solves"),
+    **dict.fromkeys(("for", "if", "where", "when"), ("FOR", "for")),
+    **{word: ("PROPERTY", word) for word in ("integer", "real", "positive", "nonnegative", "negative")},
+}
+_NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+|\.(?![\w.]))?|\.[0-9]+)(?:[eE][+-]?[0-9]+(?![0-9]*\.[0-9]))?")
+_MATHEMATICS = {"$$": "$$", "$": "$", r"\(": r"\)", r"\[": r"\]"}
+_BIG = {"∑": "sum", "Σ": "sum", "∏": "product", "Π": "product", "∫": "integrate"}
+
+
+class Scanner:
+    """Reads ``text[position:end]``. `defined` holds the names that the user has given a meaning."""
+
+    def __init__(self, text: str, position: int, end: int, defined: Container[str]) -> None:
+        self.text, self.position, self.end, self.defined = text, position, end, defined
+        self.tokens: list[Token] = []
+        self.start = position
+        self.depth = 0
+
+    def scan(self) -> list[Token]:
+        while self.more():
+            self.token()
+        return self.tokens
+
+    def more(self) -> bool:
+        self.take(r"\s+")
+        return self.position < self.end
+
+    def next(self) -> str:
+        return self.text[self.position : min(self.end, self.position + 1)]
+
+    def sees(self, pattern: str | re.Pattern[str]) -> re.Match[str] | None:
+        return re.compile(pattern).match(self.text, self.position, self.end)
+
+    def take(self, pattern: str | re.Pattern[str]) -> re.Match[str] | None:
+        match = self.sees(pattern)
+        if match:
+            self.position = match.end()
+        return match
+
+    def run(self, belongs: Callable[[str], bool]) -> str:
+        start = self.position
+        while self.next() and belongs(self.next()):
+            self.position += 1
+        return self.text[start : self.position]
+
+    def emit(self, kind: str, value: Any = None) -> None:
+        self.tokens.append(Token(kind, value, self.start, self.position))
+
+    def fail(self, message: str) -> LanguageError:
+        return LanguageError(message, self.start, max(1, self.position - self.start))
+
+    def after_operand(self) -> bool:
+        return bool(self.tokens) and self.tokens[-1].kind in OPERAND_ENDS
+
+    def token(self) -> None:
+        self.start = self.position
+        character = self.next()
+        if opening := self.take(r"\$\$?|\\[(\[]"):
+            self._mathematics(_MATHEMATICS[opening[0]])
+        elif self.take(r"\\(?:var)?([A-Za-z]+)"):
+            self._backslash()
+        elif derivative := self.take(r"d\s*/\s*d([A-Za-zα-ω])(?![\w])(?=\s*[\w(\[$])"):
+            self.derivative(GREEK.get(derivative[1], derivative[1]), "1")
+        elif self.take(r"lim(?=_[{(])"):
+            self.operator("limit")
+        elif character in "'\"" and not self.after_operand():
+            self._string()
+        elif self.sees(r"\.[^\W\d]") and self.after_operand():
+            self.emit("METHOD", on_the_line(self.take(r"\.\w+")[0][1:]))  # type: ignore[index]
+        elif is_letter(character):
+            self._word()
+        else:
+            self.symbol()
+
+    def symbol(self) -> None:
+        """Read what is written alike in plain text and in LaTeX."""
+        character = self.next()
+        if number := self.take(_NUMBER):
+            self.emit("NUMBER", number[0])
+            if "." in number[0]:
+                self.take(r"\.\.\.|…|\s*\\[lc]?dots(?![A-Za-z])")
+            if self.take(r",0[0-9]+|\{,\}[0-9]+"):
+                raise self.fail(f"{DECIMAL_COMMA}, and thousands take no separator")
+        elif character in _BIG and (character not in GREEK or self.sees(r"._[{(]")):
+            self.position += 1
+            self.operator(_BIG[character])
+        elif character in GREEK:
+            self.position += 1
+            digits = self.take(r"[0-9]+") if type(self) is Scanner else None
+            self.name(GREEK[character] + (f"_{digits[0]}" if digits else ""))
+        elif primes := self.take("['″]+"):
+            self.emit("PRIME", len(primes[0]) + primes[0].count("″"))
+        elif self.take(r"\.\.\.|…"):
+            self.emit("DOTS")
+        elif self.take(r"[.;]\s*$") and self.after_operand():
+            return
+        elif sign := self.take(_SIGN):
+            self.emit(*_SIGNS[sign[0]])
+        elif self.take("[⌊⌈]"):
+            self.emit("FUNCTION", "floor" if character == "⌊" else "ceiling")
+            self.emit("OPEN", character)
+        elif form(character) == "<super>":
+            raised = self.run(lambda c: form(c) == "<super>")
+            self.emit("POWER", "^")
+            self._respelled("group", raised)
+        elif form(character) == "<fraction>":
+            self.position += 1
+            self._respelled("fraction", character)
+        else:
+            self.position = self.start + 1
+            name = unicodedata.name(character, f"U+{ord(character):04X}").lower()
+            shown = f"{character} ({name})" if character.isprintable() else f"the character {name}"
+            raise self.fail(f"{shown} has no meaning here")
+
+    def _respelled(self, bracket: str, characters: str) -> None:
+        text = on_the_line(characters)
+        if any(form(character) in ("<super>", "<fraction>") for character in text):
+            raise self.fail(f"{characters} has no meaning here")
+        spaced = " ".join(re.findall(r"[0-9]+|.", text))
+        try:
+            tokens = Scanner(spaced, 0, len(spaced), ()).scan()
+        except LanguageError:
+            raise self.fail(f"{characters} has no meaning here") from None
+        self.emit("OPEN", bracket)
+        for token in tokens:
+            self.emit(token.kind, token.value)
+        self.emit("CLOSE", "group")
+
+    def _mathematics(self, closer: str) -> None:
+        from symrenew.language.latex import LatexScanner
+
+        end = self.text.find(closer, self.position, self.end)
+        if end < 0:
+            raise self.fail(f"this LaTeX is never closed: a {closer} is missing")
+        tokens = LatexScanner(self.text, self.position, end, self.defined).scan()
+        if not tokens:
+            raise self.fail("this LaTeX is empty")
+        depth, whole = 0, True
+        for token in tokens:
+            depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
+            whole &= depth > 0 or token.kind not in ("RELATION", "FOR", "LINK", "IN", "COMMA", "AND")
+        # A formula is one operand, but a piece of a claim, such as $= 2$, continues the text around it.
+        if whole and len(tokens) > 1:
+            ends = Token("OPEN", "latex", self.start, self.position), Token("CLOSE", "group", end, end + 1)
+            tokens = [ends[0], *tokens, ends[1]]
+        self.tokens += tokens
+        self.position = end + len(closer)
+
+    def _backslash(self) -> None:
+        command = self.text[self.start + 1 : self.position].removeprefix("var")
+        if command == "infty":
+            self.emit("NAME", "oo")
+        elif command in GREEK_NAMES or command == "Gamma":
+            self.name("Γ" if command == "Gamma" else command)
+        else:
+            raise self.fail("LaTeX goes between dollar signs, as in $\\frac{1}{2}$")
+
+    def _string(self) -> None:
+        string = self.take(r"'([^'\n]*)'|\"([^\"\n]*)\"")
+        if not string:
+            raise self.fail("this quotation mark is never closed")
+        self.emit("STRING", string[0][1:-1])
+
+    def _word(self) -> None:
+        word = on_the_line(self.run(lambda c: is_letter(c) or c in "0123456789"))
+        if word in WORDS and self.next() != "_":
+            self.emit(*WORDS[word])
+        elif word == "is" and self.take(r"(?:\s+an?\b)?(?=\s+(integer|real|positive|nonnegative|negative))"):
+            return
+        else:
+            self.name(word + ("bar" if self.take("[\u0304\u0305]") else ""))
+
+    def name(self, name: str) -> None:
+        """Emit a name with its subscripts. ``u_n`` is the call u(n) if u is a defined function."""
+        while self.next() == "_" or form(self.next()) == "<sub>":
+            if self.next() != "_":
+                index = on_the_line(self.run(lambda c: form(c) == "<sub>"))
+                if not index.isalnum():
+                    raise self.fail(f"write this subscript in brackets, as in {name}_({index})")
+            elif simple := self.take(r"_([A-Za-z0-9]+|[α-ω])|_\{\s*([A-Za-z0-9]+|[α-ω])\s*\}"):
+                index = simple[1] or simple[2]
+            elif self.sees(r"_[{(]"):
+                self.emit("INDEXED", name)
+                self.position += 1
+                return self.argument()
+            else:
+                self.position += 1
+                raise self.fail("a subscript is missing after _")
+            name += f"_{GREEK.get(index, index)}"
+        self.emit("NAME", name)
+
+    def argument(self) -> None:
+        """Read one script as a bracketed group."""
+        self.descend()
+        self.start = self.position
+        if self.take(r"[{(]"):
+            first = len(self.tokens)
+            self.emit("OPEN", "group")
+            depth = 1
+            while depth:
+                if not self.more():
+                    raise LanguageError("this bracket is never closed", self.tokens[first].start)
+                done = len(self.tokens)
+                self.token()
+                depth += sum((t.kind == "OPEN") - (t.kind == "CLOSE") for t in self.tokens[done:])
+            self.tokens[-1] = self.tokens[-1]._replace(value="group")
+        elif simple := self.take(r"[0-9]+(?:\.[0-9]+)?|oo|∞|[A-Za-z]+|[α-ω]"):
+            self.emit("OPEN", "group")
+            word = {**GREEK, "∞": "oo"}.get(simple[0], simple[0])
+            self.emit("NUMBER" if word[0].isdigit() else "NAME", word)
+            self.emit("CLOSE", "group")
+        else:
+            raise self.fail("a number, a letter or a bracket must follow here")
+        self.depth -= 1
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > DEEPEST_BRACKETS:
+            raise too_deep(self.position)
+
+    def operator(self, name: str) -> None:
+        """Read the scripts of a sum, product, limit or integral, and emit them as a bracketed list."""
+        head = Token("INTEGRAL" if name == "integrate" else "OPERATOR", name, self.start, self.position)
+        scripts: dict[str, list[Token]] = {}
+        while (mark := self.take(r"\s*(?:\\(?:no)?limits\s*)?([_^])")) and mark[1] not in scripts:
+            first = len(self.tokens)
+            self.argument()
+            scripts[mark[1]], self.tokens[first:] = self.tokens[first + 1 : -1], []
+        self.start = head.start
+        if mark or "_" not in scripts or (name == "integrate" and "^" not in scripts):
+            example = {"integrate": "_0^t", "limit": r"_{t \to \infty}"}.get(name, "_{k=0}^n")
+            raise self.fail(f"this needs its limits, as in {self.text[head.start : head.end]}{example}")
+        self.tokens.append(head)
+        self.emit("OPEN", "(")
+        self.tokens += scripts["_"]
+        if "^" in scripts:
+            self.emit("COMMA", "limits")
+            self.tokens += scripts["^"]
+        self.emit("CLOSE", ")")
+
+    def derivative(self, variable: str, order: str) -> None:
+        self.emit("OPERATOR", "diff")
+        self.emit("OPEN", "(")
+        self.emit("NAME", variable)
+        self.emit("COMMA", "limits")
+        self.emit("NUMBER" if order.isdigit() else "NAME", order)
+        self.emit("CLOSE", ")")

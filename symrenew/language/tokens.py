@@ -1,0 +1,65 @@
+"""Tokens and tree nodes, which remember their place in the text."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from symrenew.core.limits import DEEPEST_BRACKETS
+from symrenew.language.errors import LanguageError
+
+OPERAND_ENDS = frozenset({"NAME", "NUMBER", "STRING", "CLOSE", "SUFFIX", "PRIME", "INDEX"})
+OPERAND_STARTS = frozenset({"NAME", "NUMBER", "OPEN", "FUNCTION", "PREFIX", "OPERATOR", "INTEGRAL"})
+
+
+class Token(NamedTuple):
+    """A terminal of grammar.lark, or a kind that is resolved into terminals before parsing."""
+
+    kind: str
+    value: Any
+    start: int
+    end: int
+
+
+@dataclass(frozen=True)
+class Node:
+    kind: str
+    value: Any
+    children: tuple[Node, ...]
+    start: int
+    end: int
+    depth: int = 0
+
+    def walk(self) -> Iterator[Node]:
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            pending += reversed(node.children)
+
+
+def fault(message: str, first: Token | Node, last: Token | Node | None = None) -> LanguageError:
+    """Return the error that underlines the text from `first` to `last`."""
+    return LanguageError(message, first.start, (last or first).end - first.start)
+
+
+def too_deep(column: int) -> LanguageError:
+    return LanguageError(f"this is nested too deeply: the limit is {DEEPEST_BRACKETS} levels", column)
+
+
+def closing(tokens: list[Token], opening: int) -> int:
+    """Return the position of the bracket that closes the one at `opening`."""
+    depth = 0
+    for position in range(opening, len(tokens)):
+        depth += (tokens[position].kind == "OPEN") - (tokens[position].kind == "CLOSE")
+        if not depth:
+            return position
+    raise fault("this bracket is never closed", tokens[opening])
+
+
+def same_level(tokens: list[Token], start: int) -> Iterator[int]:
+    """Yield positions from `start` to the end of the enclosing bracket, stepping over inner brackets."""
+    while start < len(tokens) and tokens[start].kind != "CLOSE":
+        yield start
+        start = closing(tokens, start) + 1 if tokens[start].kind == "OPEN" else start + 1
