@@ -37,25 +37,42 @@ def _at_infinity(expr: sp.Expr, x: sp.Symbol, domain: Domain) -> sp.Expr | None:
     expr = refine(expr, domain.given(x > _FAR))
     if _holds(expr, x, _UNKNOWN):
         return None
-    return final_value(expr, x, domain) if _holds(expr, x, _KINKS) else limit_at_infinity(expr, x, domain)
+    if _holds(expr, x, _KINKS):
+        return final_value(expr, x, domain)
+    found = limit_at_infinity(expr, x, domain)
+    return _by_leading_term(substitute(expr, {x: 1 / x}), x, domain) if found is None else found
 
 
 def _at_zero(expr: sp.Expr, x: sp.Symbol, domain: Domain) -> sp.Expr | None:
     expr = refine(expr, domain.given(x > 0, x < sp.Rational(1, _FAR)))
     if _holds(expr, x, (*_KINKS, *_UNKNOWN)):
         return None
-    if not any(power.exp.free_symbols for power in expr.atoms(sp.Pow) if power.base.has(x)):
-        small = sp.Dummy(positive=True)
-        try:
-            constant, order = substitute(expr, {x: small}).leadterm(small)
-        except (ValueError, NotImplementedError, sp.PoleError):
-            constant, order = small, sp.nan
-        if order.is_Rational and not constant.has(small, sp.oo, -sp.oo, sp.nan, sp.zoo):
-            if order >= 0:
-                return constant if order == 0 else sp.S.Zero
-            sign = domain.sign(constant)
-            return sign * sp.oo if sign else None
-    return limit_at_infinity(substitute(expr, {x: 1 / x}), x, domain)
+    found = _by_leading_term(expr, x, domain)
+    return limit_at_infinity(substitute(expr, {x: 1 / x}), x, domain) if found is None else found
+
+
+def _by_leading_term(expr: sp.Expr, x: sp.Symbol, domain: Domain) -> sp.Expr | None:
+    """Return the limit at 0 from above, if `expr` starts as c·xⁿ with a numeric n."""
+    if expr.is_Pow and expr.exp.has(x) and _by_leading_term(expr.base, x, domain) == 1:
+        exponent = _by_leading_term(expr.exp * (expr.base - 1), x, domain)
+        return None if exponent is None else sp.exp(exponent)
+    if any(power.exp.free_symbols for power in expr.atoms(sp.Pow) if power.has(x)):
+        return None
+    # Where a function's argument runs off to infinity, SymPy would guess the sign of a parameter.
+    inner = (a for function in expr.atoms(sp.Function) for a in function.args if a.has(x))
+    if any((end := _by_leading_term(a, x, domain)) is None or end.has(sp.oo, -sp.oo) for a in inner):
+        return None
+    small = sp.Dummy(positive=True)
+    try:
+        constant, order = substitute(expr, {x: small}).leadterm(small)
+    except (ValueError, NotImplementedError, sp.PoleError):
+        return None
+    if not order.is_Rational or constant.has(small, sp.oo, -sp.oo, sp.nan, sp.zoo):
+        return None
+    if order >= 0:
+        return constant if order == 0 else sp.S.Zero
+    sign = domain.sign(constant)
+    return sign * sp.oo if sign else None
 
 
 def _holds(expr: sp.Expr, x: sp.Symbol, kinds: tuple[type, ...]) -> bool:

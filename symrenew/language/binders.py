@@ -1,4 +1,4 @@
-"""Sums, products, integrals, derivatives, limits and cases: forms whose body is read under a condition.
+"""Sums, products, integrals, limits and cases: forms whose body is read under a condition.
 
 The body is derived with its variable's range assumed. A condition that the range implies is then
 dropped, so that it does not become a condition on the whole.
@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import sympy as sp
 
@@ -17,28 +17,20 @@ from symrenew.core.assumptions import ambient, assuming
 from symrenew.core.errors import SymrenewError
 from symrenew.core.printing import text
 from symrenew.core.result import Result
-from symrenew.core.symbols import root_sum, substitute
+from symrenew.core.symbols import name_dummies, root_sum
 from symrenew.language import sizes
 from symrenew.language.conditions import related, truth
+from symrenew.language.definitions import variable_name
+from symrenew.language.derivatives import density, derivative
 from symrenew.language.errors import LanguageError, Unsettled
 from symrenew.language.tokens import Node, fault
-from symrenew.language.values import Formula, applied, described, expr_of, is_number
+from symrenew.language.values import Formula, applied, expr_of
 
 if TYPE_CHECKING:
     from symrenew.language.interpreter import Interpreter
 
 _LONGEST_WRITTEN_SUM = 30
 _HIGHEST_DEGREE = 100
-_JUMPS = (
-    sp.Piecewise,
-    sp.floor,
-    sp.ceiling,
-    sp.Heaviside,
-    sp.sign,
-    sp.frac,
-    sp.KroneckerDelta,
-    *sizes.OPAQUE,
-)
 
 
 def _under(
@@ -59,12 +51,6 @@ def _under(
     return replace(value, conditions=kept)
 
 
-def _variable(node: Node) -> str:
-    if node.kind != "name" or node.value in ("oo", "True", "False", "None"):
-        raise fault("a variable is needed here", node)
-    return str(node.value)
-
-
 def _ranged(node: Node) -> tuple[Node, str, Node, Node]:
     """Read (body, k, low, high) or (body, (k, low, high), …), of which the last range is the outermost."""
     body, *rest = node.children or (node,)
@@ -73,12 +59,20 @@ def _ranged(node: Node) -> tuple[Node, str, Node, Node]:
         rest = list(rest[-1].children)
     if len(rest) != 3:
         raise SymrenewError(f"write {node.value[0]}(formula, variable, from, to)")
-    return body, _variable(rest[0]), rest[1], rest[2]
+    return body, variable_name(rest[0]), rest[1], rest[2]
 
 
 def _range(x: sp.Symbol, low: sp.Expr, high: sp.Expr, strict: bool = False) -> list[sp.Basic]:
     sign = "<" if strict else "<="
     return [related(sign, *pair) for pair in ((low, x), (x, high)) if not any(e.is_infinite for e in pair)]
+
+
+def _renamed(expr: sp.Expr, variable: sp.Symbol, name: str) -> sp.Expr:
+    """Give a letter to a bound variable that had to give up its own `name`."""
+    if variable.name == name:
+        return expr
+    taken = {name, *(symbol.name for fact in ambient().facts for symbol in fact.free_symbols)}
+    return name_dummies(expr.xreplace({variable: sp.Dummy(name)}), taken)
 
 
 def _repeated(run: Interpreter, node: Node, kind: type, join: Callable[..., sp.Expr]) -> Formula:
@@ -96,7 +90,7 @@ def _repeated(run: Interpreter, node: Node, kind: type, join: Callable[..., sp.E
     k = run.fresh(name, *ends)
     facts = [sp.Contains(k, sp.S.Integers), *_range(k, low, high)]
     term = _under(facts, lambda: run.binding(name, k).formula(body), k)
-    return applied(lambda f, a, b: kind(f, (k, a, b)), term, *ends)
+    return applied(lambda f, a, b: _renamed(kind(f, (k, a, b)), k, name), term, *ends)
 
 
 def _integral(run: Interpreter, node: Node) -> Formula:
@@ -111,65 +105,7 @@ def _integral(run: Interpreter, node: Node) -> Formula:
     integrand = _under(_range(x, low, high, strict=True), lambda: run.binding(name, x).formula(body), x)
     if isinstance(integrand, Result) and ambient().decide(ordered := related("<=", low, high)) is None:
         integrand = replace(integrand, conditions=(*integrand.conditions, ordered))
-    return applied(lambda f, a, b: sp.Integral(f, (x, a, b)), integrand, *ends)
-
-
-def differentiated(value: Formula, x: sp.Symbol, order: int) -> Formula:
-    limits.at_most(sp.S(order), limits.HIGHEST_DERIVATIVE, "the order of a derivative")
-
-    def derivative(expr: sp.Expr) -> sp.Expr:
-        if not expr.has(sp.Abs, sp.sign, sp.re, sp.im):
-            return expr.diff(x, order)
-        real = {symbol: sp.Dummy(symbol.name, real=True) for symbol in expr.free_symbols | {x}}
-        return expr.xreplace(real).diff(real[x], order).xreplace({new: old for old, new in real.items()})
-
-    return applied(derivative, value)
-
-
-def derivative_at(run: Interpreter, function: Callable[[Any], Any], place: Formula, order: int) -> Formula:
-    """Return the derivative of `function` at `place`."""
-    at = expr_of(place)
-    # The variable must not be mistaken for a symbol that the function holds anyway.
-    x = run.fresh("x_100", place)
-    facts = [substitute(fact, {at: x}) for fact in ambient().facts if at.is_Symbol and fact.has(at)]
-    with assuming(*facts):
-        value = function(x)
-    if not is_number(value):
-        raise SymrenewError(f"there is no derivative of {described(value)}")
-    slope = differentiated(value, x, order)
-    if not isinstance(slope, Result):
-        return applied(
-            lambda point: slope.subs(x, point) if slope.has(sp.Derivative) else substitute(slope, {x: point}),
-            place,
-        )
-    return slope.subs({x: place})
-
-
-def _derivative(run: Interpreter, node: Node) -> Formula:
-    body, *rest = node.children or (node,)
-    if len(rest) == 1 and rest[0].kind == "brackets":
-        rest = list(rest[0].children)
-    if len(rest) not in (1, 2):
-        raise SymrenewError(
-            f"write {node.value[0]}(formula, variable) or {node.value[0]}(formula, variable, order)"
-        )
-    name = _variable(rest[0])
-    order = expr_of(run.formula(rest[1])) if rest[1:] else sp.S.One
-    if not (order.is_Integer and order >= 0):
-        raise fault("the order of a derivative must be a whole number", rest[1])
-    place = run.formula(rest[0])
-    if place == sp.Symbol(name) and name not in run.own and name not in run.inherited:
-        return differentiated(run.formula(body), place, int(order))
-    return derivative_at(run, lambda x: run.binding(name, x).formula(body), place, int(order))
-
-
-def _density(run: Interpreter, node: Node) -> Formula:
-    """Read dF(x) as F′(x) dx, which is right only where F has no jump."""
-    if len(node.children) != 2 or expr_of(run.formula(node.children[0])).has(*_JUMPS):
-        raise SymrenewError(
-            "this function may jump; write the integral with its density, and the atoms apart"
-        )
-    return _derivative(run, node)
+    return applied(lambda f, a, b: _renamed(sp.Integral(f, (x, a, b)), x, name), integrand, *ends)
 
 
 def _limit(run: Interpreter, node: Node) -> Formula:
@@ -178,7 +114,7 @@ def _limit(run: Interpreter, node: Node) -> Formula:
     if len(node.children) not in (3, 4):
         raise SymrenewError("write limit(formula, variable, point), with '+' or '-' last for one side")
     body, variable, place, *side = node.children
-    name, point = _variable(variable), expr_of(run.formula(place))
+    name, point = variable_name(variable), expr_of(run.formula(place))
     if side and (side[0].kind != "string" or side[0].value not in ("+", "-")):
         raise fault("the side of a limit is '+' or '-'", side[0])
     x = run.fresh(name, point)
@@ -188,7 +124,11 @@ def _limit(run: Interpreter, node: Node) -> Formula:
         value = _under([near], lambda: run.binding(name, x).formula(body), x)
         result = limit_of(value, x, point, direction)
         if result is None:
-            raise Unsettled("this limit could not be found", node.start, node.end - node.start)
+            raise Unsettled(
+                "this limit could not be found; it may depend on a sign that is not assumed",
+                node.start,
+                node.end - node.start,
+            )
         return result
 
     if point.is_infinite or side:
@@ -227,6 +167,15 @@ def _piecewise(run: Interpreter, node: Node) -> Formula:
     return applied(lambda *flat: sp.Piecewise(*zip(flat[::2], flat[1::2], strict=True)), *parts)
 
 
+def _of_condition(run: Interpreter, node: Node, build: Callable[[sp.Basic], sp.Basic]) -> Formula:
+    if len(node.children) != 1:
+        raise SymrenewError(f"write {node.value[0]}(condition)")
+    (inner,) = node.children
+    while inner.kind in ("group", "brackets") and len(inner.children) == 1:
+        (inner,) = inner.children
+    return applied(build, truth(run, inner))
+
+
 def _polynomial(expr: sp.Expr, root: sp.Symbol) -> sp.Expr:
     for power in expr.atoms(sp.Pow):
         limits.at_most(power.exp, _HIGHEST_DEGREE, "the degree")
@@ -239,7 +188,7 @@ def _root_sum(run: Interpreter, node: Node) -> Formula:
     function = node.children[-1] if len(node.children) == 2 else node
     if function.kind != "call" or function.value[0] != "Lambda" or len(function.children) != 2:
         raise SymrenewError("write RootSum(polynomial in r, Lambda(r, formula))")
-    name = _variable(function.children[0])
+    name = variable_name(function.children[0])
     root = run.fresh(name)
     parts = (run.binding(name, root).formula(part) for part in (node.children[0], function.children[1]))
     return applied(lambda p, body: root_sum(_polynomial(p, root), sp.Lambda(root, body), root), *parts)
@@ -270,10 +219,12 @@ RULES: dict[str, Callable[[Interpreter, Node], Formula]] = {
     "sum": lambda run, node: _repeated(run, node, sp.Sum, sizes.total),
     "product": lambda run, node: _repeated(run, node, sp.Product, sizes.product),
     "integral": _integral,
-    "derivative": _derivative,
-    "∂": _density,
+    "derivative": derivative,
+    "∂": density,
     "limit": _limit,
     "piecewise": _piecewise,
+    "indicator": lambda run, node: _of_condition(run, node, lambda when: sp.Piecewise((1, when), (0, True))),
+    "not": lambda run, node: _of_condition(run, node, sp.Not),
     "RootSum": _root_sum,
     "CRootOf": _root_of,
     "Eq": lambda run, node: _compared(run, node, "="),

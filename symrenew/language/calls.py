@@ -13,6 +13,7 @@ from symrenew.language.tokens import OPERAND_ENDS, Token, closing, fault, same_l
 
 # Letters that usually name a function. They multiply a bracket only if they are in use as symbols.
 _FUNCTION_LETTERS = frozenset([*"fghmuFGHMNPRSUVWZCE", "Phi", "phi", "psi", "Lambda", "Fbar"])
+_OF_RANDOM_QUANTITIES = ("E", "P", "Pr", "Var")
 _NUMBERED = re.compile(r"[A-Za-z][0-9]*")
 
 
@@ -30,12 +31,15 @@ class Meanings:
         Names defined as something that varies with a symbol, and so could be mistaken for functions.
     general
         Whether a general law is about, which brings F, f, M and m with it.
+    discrete
+        Whether that law may be discrete.
     """
 
     functions: frozenset[str] = frozenset()
     symbols: frozenset[str] = frozenset()
     formulas: frozenset[str] = frozenset()
     general: bool = False
+    discrete: bool = False
 
     def __contains__(self, name: object) -> bool:
         return name in self.functions or name in self.symbols or name in self.formulas
@@ -46,6 +50,10 @@ def resolved(tokens: list[Token], meanings: Meanings) -> list[Token]:
     bare = [token for position, token in enumerate(tokens) if _is_bare(tokens, position)]
     symbols = meanings.symbols | {token.value for token in bare}
     general = meanings.general or any(t.value in ("GeneralLifetime", "iff") for t in tokens)
+    opened = [i for i, token in enumerate(tokens[:-2]) if token.value == "GeneralLifetime"]
+    if meanings.discrete or any(tokens[i + 2].kind != "CLOSE" for i in opened):
+        for token in (token for token in tokens if token[:2] == ("FUNCTION", "∂")):
+            raise fault("for a discrete law, write this integral as a sum", token)
     functions = meanings.functions
     if general:
         functions |= GENERAL - symbols - meanings.formulas
@@ -83,12 +91,22 @@ def _is_bare(tokens: list[Token], position: int) -> bool:
     token, before, after = tokens[position], tokens[max(0, position - 1)], tokens[position + 1 : position + 2]
     if token.kind != "NAME" or token.value in WITHOUT_BRACKETS or (after and after[0].kind == "METHOD"):
         return False
-    if after and after[0].value == "=" and before.kind in ("OPEN", "COMMA") and len(token.value) > 2:
+    if after and after[0].value == "=" and before.kind in ("OPEN", "COMMA") and len(token.value) > 1:
         return token.value in GREEK_NAMES
     bracket = _bracket_after(tokens, position)
     if bracket is None or tokens[bracket].value != "(":
-        return True
+        return not _is_operator(tokens, position)
     return before.kind == "POWER" and len(token.value) == 1
+
+
+def _is_operator(tokens: list[Token], position: int) -> bool:
+    """Whether this looks like E[X], P{X > t} or F[x]."""
+    bracket = _bracket_after(tokens, position)
+    if bracket is None or tokens[bracket].value not in ("[", "{") or _is_index(tokens, bracket):
+        return False
+    return tokens[position].value in _OF_RANDOM_QUANTITIES or (
+        tokens[position].value in _FUNCTION_LETTERS and closing(tokens, bracket) == bracket + 2
+    )
 
 
 def _is_index(tokens: list[Token], position: int) -> bool:
@@ -135,6 +153,16 @@ def _name(tokens: list[Token], position: int, here: Meanings, defined: Meanings)
         if name in WITHOUT_BRACKETS or logarithm or (raised and name in here.functions):
             return [token._replace(kind="PREFIX")]
         return [token]
+    if (
+        name not in here.symbols
+        and (called or _is_operator(tokens, position))
+        and name in _OF_RANDOM_QUANTITIES
+    ):
+        raise fault(
+            f"{name} has no law to go by; ask a law or a process, as in .mean(), .variance() or .sf(x)", token
+        )
+    if name not in here.symbols and _is_operator(tokens, position):
+        raise fault(f"{name} is not a defined function: write {name}*[…] for a product", token)
     if not called or bracket is None:
         return [token]
     return [token._replace(kind="FUNCTION") if _is_call(tokens, position, bracket, here) else token]
@@ -145,7 +173,7 @@ def _is_call(tokens: list[Token], position: int, bracket: int, meanings: Meaning
     name, end = token.value, closing(tokens, bracket)
     kinds = [tokens[i].kind for i in same_level(tokens, bracket + 1)]
     in_use = name in meanings.symbols or name in CONSTANTS
-    if name == "Γ" or (name in FUNCTIONS and "COMMA" in kinds):
+    if name == "Γ" or (name in FUNCTIONS and "COMMA" in kinds) or (name in ("Phi", "zeta") and not in_use):
         return True
     if name == "gamma" and token.end - token.start == len("gamma"):
         if in_use:
@@ -167,6 +195,7 @@ def _is_call(tokens: list[Token], position: int, bracket: int, meanings: Meaning
     if not single and (in_use or ("ADD" in kinds[1:] and base not in _FUNCTION_LETTERS)):
         return False
     advice = f"write {name}*(…) for a product, or define {name}(x) = … first"
+    advice += "; Lambert's function is LambertW" * (name == "W")
     raise fault(f"{name} is not a defined function: {advice}", token, tokens[end])
 
 

@@ -18,7 +18,7 @@ from symrenew.language.errors import LanguageError
 from symrenew.language.public import public_names
 from symrenew.language.reading import reading
 from symrenew.language.scanner import DECIMAL_COMMA
-from symrenew.language.tokens import Node, fault
+from symrenew.language.tokens import Node, comma_hint, fault
 from symrenew.language.values import as_result
 
 if TYPE_CHECKING:
@@ -163,15 +163,14 @@ class Claim:
 def trailing_conditions(items: Node) -> tuple[Node, tuple[Node, ...]]:
     """Split ``A = B, t >= 0`` after its first item, as books put conditions after a comma."""
     first, *rest = items.children
-    if rest and rest[0].kind != "number" and any(item.kind in _CONDITIONS for item in rest):
+    if rest and not comma_hint(items.children[:2]) and any(item.kind in _CONDITIONS for item in rest):
         return replace(items, value=(), children=(first,), end=first.end), tuple(rest)
     return items, ()
 
 
 def read(text: str, items: Node, scope: Scope) -> Claim:
     if len(items.children) > 1:
-        first, second = items.children[:2]
-        if second.start == first.end + 1 and text[first.end - 1].isdigit() and text[second.start].isdigit():
+        if comma_hint(items.children[:2]):
             raise fault(DECIMAL_COMMA, items.value[0])
         raise fault("a condition such as t >= 0 must follow this comma; join claims with and", items.value[0])
     tree = _bare(items.children[0])

@@ -29,7 +29,8 @@ _SETS = {"ℤ": ("integer",), "ℝ": ("real",), "ℕ": ("integer", "positive"), 
 
 def related(sign: str, left: sp.Expr, right: sp.Expr) -> sp.Basic:
     """Return a relation. SymPy may settle it only where its numbers can be trusted."""
-    return _RELATIONS[sign](left, right, evaluate=not (left.has(*OPAQUE) or right.has(*OPAQUE)))
+    relation = _RELATIONS[sign](left, right, evaluate=not (left.has(*OPAQUE) or right.has(*OPAQUE)))
+    return relation.reversed if relation.is_Relational and left.is_Number and right.is_Symbol else relation
 
 
 def truth(run: Interpreter, node: Node) -> Formula:

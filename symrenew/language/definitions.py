@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from symrenew.language.tokens import Node
+from symrenew.language.tokens import Node, fault
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,12 @@ def keyword(argument: Node) -> str | None:
     if argument.kind != "relation" or argument.value[0].value != "=" or len(argument.children) != 2:
         return None
     return argument.children[0].value if argument.children[0].kind == "name" else None
+
+
+def variable_name(node: Node) -> str:
+    if node.kind != "name" or node.value in ("oo", "True", "False", "None"):
+        raise fault("a variable is needed here", node)
+    return str(node.value)
 
 
 def names_in(tree: Node) -> frozenset[str]:

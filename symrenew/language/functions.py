@@ -49,11 +49,16 @@ def _incomplete(function: type[sp.Function]) -> Function:
     return Function(build, _TWO, (limits.LARGEST_INDEX,))
 
 
-def _gamma(*arguments: sp.Expr) -> sp.Expr:
-    if len(arguments) == 1:
-        return sp.gamma(*arguments)
-    limits.at_most(arguments[0], limits.LARGEST_INDEX, "the argument of Γ")
-    return _incomplete(sp.uppergamma).build(*arguments)
+def _gamma(incomplete: type[sp.Function]) -> Function:
+    """With two arguments, Γ is the upper incomplete function and γ the lower."""
+
+    def build(*arguments: sp.Expr) -> sp.Expr:
+        if len(arguments) == 1:
+            return sp.gamma(*arguments)
+        limits.at_most(arguments[0], limits.LARGEST_INDEX, "the order of an incomplete gamma function")
+        return _incomplete(incomplete).build(*arguments)
+
+    return Function(build, _ONE_OR_TWO, _FACTORIAL)
 
 
 def _lambert(x: sp.Expr, branch: sp.Expr = sp.S.Zero) -> sp.Expr:
@@ -101,7 +106,8 @@ FUNCTIONS: dict[str, Function] = {
     **_named("max Max", Function(_careful(sp.Max), _MANY, any_size=True)),
     **_named("ceiling ceil", Function(_careful(sp.ceiling))),
     **_named("sign sgn", Function(_careful(sp.sign), any_size=True)),
-    **_named("gamma Γ", Function(_gamma, _ONE_OR_TWO, _FACTORIAL)),
+    "gamma": _gamma(sp.lowergamma),
+    "Γ": _gamma(sp.uppergamma),
     **_named("rf RisingFactorial", Function(sizes.rising, _TWO)),
     **_named("ff FallingFactorial", Function(sizes.falling, _TWO)),
     **_named("mod Mod", Function(lambda a, b: a - b * _careful(sp.floor)(a / b), _TWO)),
@@ -120,6 +126,8 @@ FUNCTIONS: dict[str, Function] = {
     "uppergamma": _incomplete(sp.uppergamma),
     "expint": _incomplete(sp.expint),
     "LambertW": Function(_lambert, _ONE_OR_TWO),
+    "W_0": Function(_lambert),
+    "W_-1": Function(lambda x: _lambert(x, sp.S.NegativeOne)),
     "zeta": Function(sp.zeta, _ONE_OR_TWO, (100, 100)),
     "harmonic": Function(sp.harmonic, _ONE_OR_TWO, (limits.LARGEST_INDEX, 20)),
     "digamma": Function(sp.digamma, largest=_INDEX),
@@ -150,7 +158,7 @@ BINDERS = {
     **dict.fromkeys(("diff", "Derivative"), "derivative"),
     **dict.fromkeys(("limit", "Limit"), "limit"),
     **dict.fromkeys(("Piecewise", "piecewise"), "piecewise"),
-    **{name: name for name in ("RootSum", "CRootOf", "Eq", "Ne", "hyper", "∂")},
+    **{name: name for name in ("RootSum", "CRootOf", "Eq", "Ne", "hyper", "indicator", "not", "∂")},
 }
 
 WITHOUT_BRACKETS = frozenset(

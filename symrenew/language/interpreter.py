@@ -12,13 +12,13 @@ from sympy.polys.polyerrors import BasePolynomialError
 
 from symrenew.core.assumptions import ambient
 from symrenew.core.errors import PrecisionError, SymrenewError
-from symrenew.language import binders, conditions, invocation, sizes
+from symrenew.language import binders, conditions, derivatives, invocation, sizes
 from symrenew.language.definitions import Definition, keyword, reached
 from symrenew.language.errors import LanguageError, Unsettled, pointing_into
 from symrenew.language.functions import BINDERS, CONSTANTS, FUNCTIONS, GENERAL
 from symrenew.language.public import public, public_names
 from symrenew.language.scanner import DECIMAL_COMMA
-from symrenew.language.tokens import Node, fault
+from symrenew.language.tokens import Node, comma_hint, fault
 from symrenew.language.values import Formula, applied, described, expr_of, is_number
 
 # What SymPy and FLINT raise when they meet a case they do not cover.
@@ -67,7 +67,10 @@ class Interpreter:
             node = node.children[0]
         value = self.value(node)
         if not is_number(value):
-            raise fault(f"a number or a formula is needed here, not {described(value)}", node)
+            raise fault(
+                f"a number or a formula is needed here, not {described(value)}{comma_hint(node.children)}",
+                node,
+            )
         return value
 
     def binding(self, name: str, value: Any) -> Interpreter:
@@ -158,7 +161,22 @@ def _term(run: Interpreter, node: Node) -> Formula:
 
 def _suffix(run: Interpreter, node: Node) -> Formula:
     operand = run.formula(node.children[0])
+    if node.value == "_+":
+        return _function("max", [operand, sp.S.Zero])
     return _function("factorial", [operand]) if node.value == "!" else applied(lambda x: x / 100, operand)
+
+
+def _power(run: Interpreter, node: Node) -> Formula:
+    base, exponent = node.children
+    if (base.kind, base.value) != ("suffix", "_+"):
+        return applied(sizes.power, run.formula(base), run.formula(exponent))
+
+    def truncated(x: sp.Expr, k: sp.Expr) -> sp.Expr:
+        """The truncated power is 0 left of 0, even for the exponent 0."""
+        started = conditions.related(">=", x, sp.S.Zero)
+        return sp.S.Zero if started is sp.false else sp.Piecewise((sizes.power(x, k), started), (0, True))
+
+    return applied(truncated, run.formula(base.children[0]), run.formula(exponent))
 
 
 def _function(name: str, arguments: list[Formula]) -> Formula:
@@ -175,10 +193,10 @@ def _brackets(run: Interpreter, node: Node) -> Any:
                 raise fault("this value is listed twice", item.children[0])
             table[key] = run.value(item.children[1])
         return table
-    if node.value == "{}" and len(node.children) == 1:
+    if node.value == "{}" and len(node.children) == 1 and node.children[0].kind != "link":
         return run.formula(node)
     if node.value not in ("[]", "()"):
-        advice = "a list is written [a, b], and a table {value: probability}"
+        advice = "a list is written [a, b], and a table {value: probability}" + comma_hint(node.children)
         raise fault(advice if node.value[0] in "[({" else "one value belongs between these", node)
     return (list if node.value == "[]" else tuple)(map(run.value, node.children))
 
@@ -200,7 +218,7 @@ def _prime(run: Interpreter, node: Node) -> Formula:
     symbols = operand.free_symbols
     if len(symbols) != 1 or expr_of(operand).is_Symbol or run.own or run.inherited:
         raise SymrenewError("a prime does not say which variable is meant here; write diff(…, t)")
-    return binders.differentiated(operand, symbols.pop(), node.value)
+    return derivatives.differentiated(operand, symbols.pop(), node.value)
 
 
 def _call(run: Interpreter, node: Node) -> Any:
@@ -229,7 +247,11 @@ def _call(run: Interpreter, node: Node) -> Any:
         return function(*arguments)
     if len(arguments) != 1:
         raise SymrenewError("a prime needs a function of one variable; write diff(…, t)")
-    return binders.derivative_at(run, function, arguments[0], primes)
+    (place,) = arguments
+    held = reached(definition.free, run.latest) if definition else set()
+    if isinstance(place, sp.Symbol) and place.name not in held and not run.own and not run.inherited:
+        return derivatives.differentiated(function(place), place, primes)
+    return derivatives.derivative_at(run, function, arguments[0], primes)
 
 
 def _built_in(name: str, arguments: list[Formula]) -> Formula:
@@ -247,9 +269,7 @@ def _built_in(name: str, arguments: list[Formula]) -> Formula:
 def _items(run: Interpreter, node: Node) -> Any:
     if len(node.children) == 1:
         return run.value(node.children[0])
-    first, second = node.children[:2]
-    digits = [leaf for leaf in (*first.walk(), *second.walk()) if leaf.kind == "number"]
-    if {first.end, first.end + 1} <= {end for leaf in digits for end in (leaf.start, leaf.end)}:
+    if comma_hint(node.children[:2]):
         raise fault(DECIMAL_COMMA, node.value[0])
     return tuple(map(run.value, node.children))
 
@@ -266,7 +286,7 @@ _RULES: dict[str, Callable[[Interpreter, Node], Any]] = {
     "name": lambda run, node: run.named(node.value),
     "string": lambda run, node: node.value,
     "group": lambda run, node: run.value(node.children[0]),
-    "power": lambda run, node: applied(sizes.power, *map(run.formula, node.children)),
+    "power": _power,
     "sum": _sum,
     "term": _term,
     "suffix": _suffix,

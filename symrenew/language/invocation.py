@@ -14,7 +14,7 @@ from symrenew.core.vocabulary import check_call
 from symrenew.language.calls import suggestion
 from symrenew.language.definitions import keyword
 from symrenew.language.public import methods, public_names
-from symrenew.language.tokens import Node, fault
+from symrenew.language.tokens import Node, comma_hint, fault
 from symrenew.language.values import as_result, described, expr_of, received
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ def invoke(run: Interpreter, name: str, function: Callable[..., Any], nodes: Seq
                 raise fault(f"{name} has no argument called {key}{advice}", node.children[0])
     places = dict(zip(parameters, positional, strict=False)) | named
     readers = {
-        id(node): run.binding(v, sp.Symbol(v)) for key, v in _VARIABLE_OF.items() if (node := places.get(key))
+        id(places[key]): run.binding(v, sp.Symbol(v)) for key, v in _VARIABLE_OF.items() if key in places
     }
     if name.startswith("from_") and len(parameters) > 1:
         formula, variable = (places.get(key) for key in list(parameters)[:2])
@@ -46,8 +46,10 @@ def invoke(run: Interpreter, name: str, function: Callable[..., Any], nodes: Seq
         return readers.get(id(node), run).value(node)
 
     arguments, keywords = tuple(map(read, positional)), {key: read(node) for key, node in named.items()}
-    if not isinstance(function, type):
+    try:
         check_call(name, function, arguments, keywords)
+    except SymrenewError as error:
+        raise SymrenewError(f"{error}{comma_hint(nodes)}") from None
     return received(function(*arguments, **keywords))
 
 
@@ -61,8 +63,7 @@ def _sorted(nodes: Sequence[Node]) -> tuple[list[Node], dict[str, Node]]:
         if key:
             named[key] = node.children[1]
         elif named:
-            comma = "; a decimal is written with a point" if node.kind == "number" else ""
-            raise fault(f"an argument without a name cannot follow a named one{comma}", node)
+            raise fault(f"an argument without a name cannot follow a named one{comma_hint(nodes)}", node)
         else:
             positional.append(node)
     return positional, named

@@ -4,8 +4,9 @@ import difflib
 import re
 
 from symrenew.language.characters import GREEK, GREEK_NAMES, form, is_letter
+from symrenew.language.environments import ROW_END, environment
 from symrenew.language.errors import LanguageError
-from symrenew.language.scanner import WORDS, Scanner
+from symrenew.language.scanner import LOWER_BRANCH, POSITIVE_PART, WORDS, Scanner
 from symrenew.language.tokens import Token
 
 _SPACE = re.compile(
@@ -53,7 +54,10 @@ _TEXTS = ("text", "textrm", "textit", "textnormal", "mbox")
 _ACCENTS = {"bar": "bar", "overline": "bar", "hat": "hat", "widehat": "hat", "tilde": "tilde"}
 _FRACTIONS = ("frac", "dfrac", "tfrac", "cfrac", "nicefrac", "sfrac")
 _ROWS = ("aligned", "align", "split", "gathered", "gather", "eqnarray", "equation", "multline")
-_ROW_END = r"\\\\(?:\s*\[[0-9.]+[a-z]{2}\])?"
+_BRACED_ARRAY = re.compile(r"\\left\s*\\\{\s*\\begin\s*\{array\}\s*\{[lcr@{}\\, ]*\}")
+_INDICATOR = re.compile(
+    r"\\(?:mathbf|mathbb|mathbbm|mathds)\s*(?:\{[1I]\}|[1I])(?=\s*(?:[_(\[]|\\\{|\\left))"
+)
 _D = r"(?:d|\\partial|\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\})\s*"
 _ORDER = r"(?:\^\s*\{?\s*([0-9]+|[a-z])\s*\}?\s*)?"
 _DERIVATIVE = re.compile(rf"\s*\{{\s*{_D}{_ORDER}")
@@ -71,7 +75,11 @@ class LatexScanner(Scanner):
 
     def token(self) -> None:
         self.start = self.position
-        if size := self.take(_SIZE):
+        if self.take(_BRACED_ARRAY):
+            environment(self, "cases", "array")
+        elif self.take(_INDICATOR):
+            self._indicator()
+        elif size := self.take(_SIZE):
             self._sized(size[1])
         elif self.take(r",?(?:\s|\\[,; ])*(?:\\q?quad\s*)*\\text\s*\{\s*(?:for all|for|if|when|where)\s*\}"):
             self.emit("FOR", "for")
@@ -79,12 +87,14 @@ class LatexScanner(Scanner):
             return
         elif self.take(r",(?:\s|\\[,; ])*\\q?quad"):
             self.emit("COMMA", "wide")
-        elif self.take(_ROW_END):
+        elif self.take(ROW_END):
             raise self.fail(r"a line break belongs inside \begin{aligned} … \end{aligned}")
         elif command := self.take(r"\\([A-Za-z]+|.)"):
             self._command(command[1])
         elif self.sees(r"\{"):
             self.argument()
+        elif self.after_operand() and self.take(POSITIVE_PART):
+            self.emit("SUFFIX", "_+")
         elif self.take(r"\^"):
             self._superscript()
         elif self.take("!"):
@@ -126,6 +136,8 @@ class LatexScanner(Scanner):
             if simple[6] and index.isdigit() and self.take(r"[0-9]+"):
                 raise self.fail("LaTeX lowers only the first digit; put the subscript in braces")
             self.emit("NAME", f"{name}_{GREEK.get(index, index)}")
+        elif name == "W" and self.take(LOWER_BRANCH):
+            self.emit("NAME", "W_-1")
         elif self.take(r"\s*_"):
             self.emit("INDEXED", name)
             self.argument()
@@ -191,17 +203,13 @@ class LatexScanner(Scanner):
                     self.tokens.insert(first, Token("FUNCTION", "binomial", opening, opening + 1))
                     self.emit("COMMA", "limits")
                 else:
-                    self._all(("CLOSE", ")"), ("TIMES", "/"), ("OPEN", "("))
+                    self.emit_all(("CLOSE", ")"), ("TIMES", "/"), ("OPEN", "("))
             else:
                 self.token()
         if not self.take(r"\}"):
             raise LanguageError("this brace is never closed", opening)
         if infix:
             self.emit("CLOSE", ")")
-
-    def _all(self, *tokens: tuple[str, str]) -> None:
-        for kind, value in tokens:
-            self.emit(kind, value)
 
     def _command(self, command: str) -> None:
         if command in _COMMANDS:
@@ -215,7 +223,7 @@ class LatexScanner(Scanner):
         elif command in _FRACTIONS:
             self._fraction()
         elif command in ("binom", "dbinom", "tbinom"):
-            self._all(("FUNCTION", "binomial"), ("OPEN", "("))
+            self.emit_all(("FUNCTION", "binomial"), ("OPEN", "("))
             self.argument()
             self.emit("COMMA", "limits")
             self.argument(alone=True)
@@ -224,15 +232,20 @@ class LatexScanner(Scanner):
             self._root()
         elif command in ("lfloor", "lceil"):
             down = command == "lfloor"
-            self._all(("FUNCTION", "floor" if down else "ceiling"), ("OPEN", "⌊" if down else "⌈"))
+            self.emit_all(("FUNCTION", "floor" if down else "ceiling"), ("OPEN", "⌊" if down else "⌈"))
         elif command in _ACCENTS:
             self._accent(_ACCENTS[command])
+        elif command == "mathbb" and (operator := self.take(r"\s*\{?([EP])(?:(?<=\{.)\})?")):
+            self.name(operator[1])
         elif command == "mathbb" and (letter := self.take(r"\s*\{?([NZR])(?:(?<=\{.)\})?")):
             self.name({"N": "ℕ", "Z": "ℤ", "R": "ℝ"}[letter[1]])
         elif command in (*_FONTS, *_TEXTS, "boxed"):
             self._styled(command)
         elif command == "begin":
-            self._environment()
+            named = self.take(r"\s*\{([a-z]+)\*?\}")
+            if not named or named[1] not in (*_ROWS, "cases", "dcases"):
+                raise self.fail("the environments that can be read are aligned, align, split and cases")
+            environment(self, "rows" if named[1] in _ROWS else "cases", named[1])
         else:
             known = [*_COMMANDS, *GREEK_NAMES, *_FUNCTIONS.split(), *_OPERATORS, *_FRACTIONS, "sqrt", "binom"]
             close = difflib.get_close_matches(command, sorted(known), 1, 0.7)
@@ -255,10 +268,7 @@ class LatexScanner(Scanner):
 
     def _leibniz(self, top: re.Match[str], end: int, bottom: re.Match[str]) -> None:
         variable = bottom[1].lstrip("\\")
-        inner = LatexScanner(self.text, top.end(), end, self.defined)
-        inner.depth = self.depth
-        inner.descend()
-        body = inner.scan()
+        body = self._inner(top.end(), end)
         self.position = bottom.end()
         if body:
             self.emit("OPEN", "group")
@@ -266,7 +276,7 @@ class LatexScanner(Scanner):
         if body:
             self.emit("OPEN", "group")
             self.tokens += body
-            self._all(("CLOSE", "group"), ("CLOSE", "group"))
+            self.emit_all(("CLOSE", "group"), ("CLOSE", "group"))
 
     def _brace_end(self, opening: int) -> int:
         depth = 0
@@ -277,12 +287,19 @@ class LatexScanner(Scanner):
         raise LanguageError("this brace is never closed", opening)
 
     def _root(self) -> None:
-        order = self.take(r"\s*\[\s*([0-9]+|[A-Za-z])\s*\]")
-        self._all(("FUNCTION", "root" if order else "sqrt"), ("OPEN", "("))
+        order = self.take(r"\s*\[([^\[\]]+)\]")
+        self.emit_all(("FUNCTION", "root" if order else "sqrt"), ("OPEN", "("))
         self.argument(alone=True)
         if order:
-            self._all(("COMMA", "limits"), ("NUMBER" if order[1].isdigit() else "NAME", order[1]))
+            self.emit("COMMA", "limits")
+            self.tokens += self._inner(*order.span(1))
         self.emit("CLOSE", ")")
+
+    def _inner(self, start: int, end: int) -> list[Token]:
+        inner = LatexScanner(self.text, start, end, self.defined)
+        inner.depth = self.depth
+        inner.descend()
+        return inner.scan()
 
     def _accent(self, suffix: str) -> None:
         letter = self.take(r"\s*\{\s*\\?([A-Za-z]+)\s*\}|\s*\\([A-Za-z]+)|\s*([A-Za-z])")
@@ -305,61 +322,10 @@ class LatexScanner(Scanner):
         else:
             self.argument()
 
-    def _environment(self) -> None:
-        named = self.take(r"\s*\{([a-z]+)\*?\}")
-        if not named or named[1] not in (*_ROWS, "cases", "dcases"):
-            raise self.fail("the environments that can be read are aligned, align, split and cases")
-        self.descend()
-        opening, rows = self.start, [[len(self.tokens)]]
-        while self.more() and not self.sees(r"\\end"):
-            if self.take(_ROW_END):
-                rows.append([len(self.tokens)])
-            elif named[1] in _ROWS and self.take(
-                r"&+\s*(?:\\q?quad\s*)?\\text\s*\{[^{}]*\}\s*(?=\\\\|\\end)"
-            ):
-                continue  # the reason for a step
-            elif self.take("&"):
-                rows[-1].append(len(self.tokens))
-            else:
-                self.token()
-        self.start = self.position
-        if not self.take(rf"\\end\s*\{{{named[1]}\*?\}}"):
-            raise LanguageError(f"\\end{{{named[1]}}} is missing", opening, named.end() - opening)
-        ends = [row[0] for row in rows[1:]] + [len(self.tokens)]
-        table = [
-            [self.tokens[a:b] for a, b in zip(row, [*row[1:], end], strict=True)]
-            for row, end in zip(rows, ends, strict=True)
-            if end > row[0]
-        ]
-        del self.tokens[rows[0][0] :]
-        self.start = opening
-        (self._chain if named[1] in _ROWS else self._cases)(table)
-        self.depth -= 1
-
-    def _chain(self, table: list[list[list[Token]]]) -> None:
-        """A row continues the one above, unless it has a left side and a relation of its own."""
-        for number, cells in enumerate(table):
-            row = [token for cell in cells for token in cell]
-            carries_on = row[0].kind in ("RELATION", "TIMES", "LINK") or not any(
-                token.kind == "RELATION"
-                for cell in cells[1:] or cells
-                for token in cell[: 1 if cells[1:] else None]
-            )
-            if number and not carries_on and self.after_operand():
-                self.tokens.append(Token("AND", "and", row[0].start, row[0].start))
-            self.tokens += row
-
-    def _cases(self, table: list[list[list[Token]]]) -> None:
-        self._all(("FUNCTION", "Piecewise"), ("OPEN", "("))
-        for cells in table:
-            if len(cells) != 2 or not all(cells):
-                raise self.fail("each row of cases needs a value, an &, and a condition")
-            self.emit("OPEN", "(")
-            self.tokens += cells[0][:-1] if cells[0][-1].kind == "COMMA" else cells[0]
-            self.emit("COMMA", "limits")
-            self.tokens += cells[1][1:] if cells[1][0].kind == "FOR" else cells[1]
-            self._all(("CLOSE", ")"), ("COMMA", "limits"))
-        self.emit("CLOSE", ")")
+    def _indicator(self) -> None:
+        self.emit("FUNCTION", "indicator")
+        if self.take(r"\s*_"):
+            self.argument()
 
 
 def _greek(command: str) -> str | None:

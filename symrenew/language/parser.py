@@ -25,7 +25,7 @@ def scan(text: str, meanings: Meanings) -> list[Token]:
         raise LanguageError(f"text was expected, not {type(text).__name__}")
     if len(text) > LONGEST_TEXT:
         raise LanguageError(f"this is too long: the limit is {LONGEST_TEXT:,} characters", LONGEST_TEXT)
-    tokens = paired(Scanner(characters.plain(text), 0, len(text), meanings).scan())
+    tokens = paired(Scanner(characters.plain(text), 0, len(text), meanings, text).scan())
     if not tokens:
         raise LanguageError("there is nothing to read")
     return tokens
@@ -96,7 +96,9 @@ class _Builder:
         return node("relation", tuple(sign.value for sign in parts[1::2]), parts[::2])
 
     def property(self, parts: list) -> Node:
-        return node("property", tuple(word.value.value for word in parts[1:]), parts[:1], parts[-1].value)
+        words = [part.value for part in parts if not isinstance(part, Node)]
+        subject = [part for part in parts if isinstance(part, Node)]
+        return node("property", tuple(word.value for word in words), subject, *words)
 
     def member(self, parts: list) -> Node:
         return node("member", None, parts[::2])
@@ -128,7 +130,8 @@ class _Builder:
 
     def brackets(self, parts: list) -> Node:
         opening, ending = parts[0].value, parts[-1].value
-        children, commas = (parts[1].children, parts[1].value) if len(parts) == 3 else ((), ())
+        children: tuple[Node, ...] = parts[1].children if len(parts) == 3 else ()
+        commas = parts[1].value if children else ()
         if opening.value == "[":
             _refuse_mixed_commas(children, commas)
         kind = "group" if len(children) == 1 and not commas and opening.value not in "[{" else "brackets"

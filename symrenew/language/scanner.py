@@ -10,6 +10,7 @@ from typing import Any
 from symrenew.core.limits import DEEPEST_BRACKETS
 from symrenew.language.characters import GREEK, GREEK_NAMES, form, is_letter, on_the_line
 from symrenew.language.errors import LanguageError
+from symrenew.language.functions import BINDERS, CONSTANTS, FUNCTIONS
 from symrenew.language.tokens import OPERAND_ENDS, Token, too_deep
 
 DECIMAL_COMMA = "write decimals with a point, as in 0.5: a decimal comma separates two values"
@@ -29,7 +30,6 @@ _SIGNS = {
     **{sign: ("OPEN", sign) for sign in "([{"},
     **{sign: ("CLOSE", sign) for sign in ")]}⌋⌉"},
     **{sign: ("SUFFIX", sign) for sign in "!%"},
-    **{sign: ("NAME", sign) for sign in "ℕℤℝ"},
     **dict.fromkeys("&∧", ("AND", "and")),
     "∨": ("OR", "or"),
     ",": ("COMMA", ","),
@@ -49,15 +49,22 @@ WORDS = {
     **dict.fromkeys(("for", "if", "where", "when"), ("FOR", "for")),
     **{word: ("PROPERTY", word) for word in ("integer", "real", "positive", "nonnegative", "negative")},
 }
+_KNOWN_WORDS = frozenset([*WORDS, *FUNCTIONS, *CONSTANTS, *BINDERS, *GREEK_NAMES, "lam"])
 _NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+|\.(?![\w.]))?|\.[0-9]+)(?:[eE][+-]?[0-9]+(?![0-9]*\.[0-9]))?")
+POSITIVE_PART = re.compile(r"(?<=[)\]}])(?:[_^]\s*\{\s*\+\s*\}|_\s*\+|\^\+(?![\w(.])|₊|⁺(?![^\W_]))")
+LOWER_BRANCH = re.compile(r"_(?:\{\s*-\s*1\s*\}|-1)(?=\s*(?:\\!)?\s*(?:\(|\\left|\\[bB]ig))")
 _MATHEMATICS = {"$$": "$$", "$": "$", r"\(": r"\)", r"\[": r"\]"}
 _BIG = {"∑": "sum", "Σ": "sum", "∏": "product", "Π": "product", "∫": "integrate"}
 
 
 class Scanner:
-    """Reads ``text[position:end]``. `defined` holds the names that the user has given a meaning."""
+    """Reads ``text[position:end]``. `defined` holds the names that the user has given a meaning.
 
-    def __init__(self, text: str, position: int, end: int, defined: Container[str]) -> None:
+    `typed` is the text before its look-alike characters were replaced.
+    """
+
+    def __init__(self, text: str, position: int, end: int, defined: Container[str], typed: str = "") -> None:
+        self.typed = typed
         self.text, self.position, self.end, self.defined = text, position, end, defined
         self.tokens: list[Token] = []
         self.start = position
@@ -93,6 +100,10 @@ class Scanner:
     def emit(self, kind: str, value: Any = None) -> None:
         self.tokens.append(Token(kind, value, self.start, self.position))
 
+    def emit_all(self, *tokens: tuple[str, str]) -> None:
+        for kind, value in tokens:
+            self.emit(kind, value)
+
     def fail(self, message: str) -> LanguageError:
         return LanguageError(message, self.start, max(1, self.position - self.start))
 
@@ -123,7 +134,7 @@ class Scanner:
         """Read what is written alike in plain text and in LaTeX."""
         character = self.next()
         if number := self.take(_NUMBER):
-            self.emit("NUMBER", number[0])
+            self.emit("NUMBER", number[0].removesuffix("."))  # a full stop is no decimal point
             if "." in number[0]:
                 self.take(r"\.\.\.|…|\s*\\[lc]?dots(?![A-Za-z])")
             if self.take(r",0[0-9]+|\{,\}[0-9]+"):
@@ -135,6 +146,12 @@ class Scanner:
             self.position += 1
             digits = self.take(r"[0-9]+") if type(self) is Scanner else None
             self.name(GREEK[character] + (f"_{digits[0]}" if digits else ""))
+        elif self.take("[ℕℤℝ]"):
+            self.name(character)
+        elif self.after_operand() and self.take(POSITIVE_PART):
+            self.emit("SUFFIX", "_+")
+        elif self.tokens and self.tokens[-1].kind in ("BAR", "CLOSE") and self.take("_"):
+            raise self.fail("a subscript belongs on a name; to evaluate between limits, write the difference")
         elif primes := self.take("['″]+"):
             self.emit("PRIME", len(primes[0]) + primes[0].count("″"))
         elif self.take(r"\.\.\.|…"):
@@ -210,22 +227,34 @@ class Scanner:
 
     def _word(self) -> None:
         word = on_the_line(self.run(lambda c: is_letter(c) or c in "0123456789"))
-        if word in WORDS and self.next() != "_":
+        if self._is_row_of_letters(word):
+            self.position = self.start + 1
+            self.name(word[0])
+        elif word in WORDS and self.next() != "_":
             self.emit(*WORDS[word])
         elif word == "is" and self.take(r"(?:\s+an?\b)?(?=\s+(integer|real|positive|nonnegative|negative))"):
             return
         else:
             self.name(word + ("bar" if self.take("[\u0304\u0305]") else ""))
 
+    def _is_row_of_letters(self, word: str) -> bool:
+        """Whether `word` is a product: set in mathematical italics, or short and glued to a Greek letter."""
+        if len(word) < 2 or not word.isalpha() or word in self.defined or word in _KNOWN_WORDS:
+            return False
+        italic = form(self.typed[self.start : self.start + 1]) == "<font>"
+        return italic or (len(word) < 4 and self.text[self.start - 1 : self.start] in GREEK)
+
     def name(self, name: str) -> None:
         """Emit a name with its subscripts. ``u_n`` is the call u(n) if u is a defined function."""
         while self.next() == "_" or form(self.next()) == "<sub>":
             if self.next() != "_":
                 index = on_the_line(self.run(lambda c: form(c) == "<sub>"))
-                if not index.isalnum():
+                if not index.isalnum() and (name, index) != ("W", "-1"):
                     raise self.fail(f"write this subscript in brackets, as in {name}_({index})")
             elif simple := self.take(r"_([A-Za-z0-9]+|[α-ω])|_\{\s*([A-Za-z0-9]+|[α-ω])\s*\}"):
                 index = simple[1] or simple[2]
+            elif name == "W" and self.take(LOWER_BRANCH):
+                index = "-1"
             elif self.sees(r"_[{(]"):
                 self.emit("INDEXED", name)
                 self.position += 1
@@ -269,10 +298,9 @@ class Scanner:
         """Read the scripts of a sum, product, limit or integral, and emit them as a bracketed list."""
         head = Token("INTEGRAL" if name == "integrate" else "OPERATOR", name, self.start, self.position)
         scripts: dict[str, list[Token]] = {}
-        while (mark := self.take(r"\s*(?:\\(?:no)?limits\s*)?([_^])")) and mark[1] not in scripts:
-            first = len(self.tokens)
-            self.argument()
-            scripts[mark[1]], self.tokens[first:] = self.tokens[first + 1 : -1], []
+        first = len(self.tokens)
+        while (mark := self._script()) and mark not in scripts:
+            scripts[mark], self.tokens[first:] = self.tokens[first + 1 : -1], []
         self.start = head.start
         if mark or "_" not in scripts or (name == "integrate" and "^" not in scripts):
             example = {"integrate": "_0^t", "limit": r"_{t \to \infty}"}.get(name, "_{k=0}^n")
@@ -284,6 +312,17 @@ class Scanner:
             self.emit("COMMA", "limits")
             self.tokens += scripts["^"]
         self.emit("CLOSE", ")")
+
+    def _script(self) -> str | None:
+        """Read a lowered or raised group, and return _ or ^ for which it was."""
+        if mark := self.take(r"\s*(?:\\(?:no)?limits\s*)?([_^])"):
+            self.argument()
+            return mark[1]
+        setting = form(self.next())
+        if setting not in ("<sub>", "<super>"):
+            return None
+        self._respelled("group", self.run(lambda character: form(character) == setting))
+        return "_" if setting == "<sub>" else "^"
 
     def derivative(self, variable: str, order: str) -> None:
         self.emit("OPERATOR", "diff")

@@ -29,7 +29,7 @@ from symrenew.language.tokens import Node, Token, closing, fault
 from symrenew.language.values import expr_of, finished, is_number
 
 Assumptions = str | Iterable[str | sp.Basic]
-_BUILT_IN = frozenset([*CONSTANTS, *BINDERS, *FUNCTIONS]) - {"gamma", "beta", "zeta", "Phi", "e"}
+_BUILT_IN = frozenset([*CONSTANTS, *BINDERS, *FUNCTIONS]) - {"gamma", "beta", "zeta", "Phi", "W_0", "e"}
 
 
 @dataclass(frozen=True)
@@ -101,6 +101,8 @@ class Scope:
             if name.value in _BUILT_IN or name.value in public_names():
                 raise fault(f"{name.value} already has a meaning; choose another name", name)
             own, meanings = frozenset(parameters or ()), self._meanings
+            if len(own) < len(parameters or ()):
+                raise fault("two parameters of this function have one name", name)
             meanings = replace(meanings, functions=meanings.functions - own, formulas=meanings.formulas - own)
             tree = parse(body, replace(meanings, symbols=meanings.symbols | own))
             if len(tree.children) > 1:
@@ -117,9 +119,9 @@ class Scope:
     def bind(self, name: str, value: Any) -> Scope:
         """Give a name a value made in Python."""
         name, value = self.symbol(name).name, _stored(value)
-        free = frozenset(s.name for s in value.free_symbols) if isinstance(value, sp.Basic) else frozenset()
-        key = digest(name, describe(value), *map(repr, free))
-        return self._with(Definition(key, name, value=value), Token("NAME", name, 0, 0))
+        return self._with(
+            Definition(digest(name, describe(value)), name, value=value), Token("NAME", name, 0, 0)
+        )
 
     def symbol(self, text: str) -> sp.Symbol:
         """Return the symbol that `text` spells, however it is written: λ is lambda."""
@@ -162,15 +164,16 @@ class Scope:
     def _meanings(self) -> Meanings:
         functions = {d.name for d in self.definitions if d.parameters is not None}
         used = {name for d in self.definitions for name in (*d.free, *(d.parameters or ()))}
-        called = {n.value[0] for d in self.definitions if d.tree for n in d.tree.walk() if n.kind == "call"}
-        symbols = used - called - _BUILT_IN - public_names() - functions
+        calls = [node for d in self.definitions if d.tree for node in d.tree.walk() if node.kind == "call"]
+        symbols = used - {node.value[0] for node in calls} - _BUILT_IN - public_names() - functions
         formulas = {d.name for d in self.definitions if d.free & symbols - set(self.names)} - functions
         symbols |= {s.name for fact in self.stated for s in fact.free_symbols} | set(self.names)
         return Meanings(
             frozenset(functions),
             frozenset(symbols - functions - formulas),
             frozenset(formulas),
-            "GeneralLifetime" in used,
+            general=any(node.value[0] == "GeneralLifetime" for node in calls),
+            discrete=any(node.value[0] == "GeneralLifetime" and node.children for node in calls),
         )
 
     def _parsed(self, text: str) -> Node:
@@ -243,8 +246,6 @@ def _head(tokens: list[Token]) -> tuple[Token, tuple[str, ...] | None, list[Toke
         if [token.kind for token in inner] != (["NAME", "COMMA"] * len(inner))[: len(inner) | 1]:
             return None
         parameters = tuple(token.value for token in inner[::2])
-        if len(set(parameters)) < len(parameters):
-            raise fault("two of these parameters have one name", tokens[1], tokens[end - 1])
     if not tokens[end:] or tokens[end][:2] != ("RELATION", "="):
         return None
     if not tokens[end + 1 :]:

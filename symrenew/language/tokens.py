@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from symrenew.core.limits import DEEPEST_BRACKETS
@@ -42,6 +43,16 @@ class Node:
 def fault(message: str, first: Token | Node, last: Token | Node | None = None) -> LanguageError:
     """Return the error that underlines the text from `first` to `last`."""
     return LanguageError(message, first.start, (last or first).end - first.start)
+
+
+def comma_hint(items: Sequence[Node]) -> str:
+    """Return advice to add to an error, if a comma between two of `items` may be a decimal comma."""
+    for left, right in pairwise(items):
+        before = any(leaf.kind == "number" and leaf.end == left.end for leaf in left.walk())
+        after = any(leaf.kind == "number" and leaf.start == left.end + 1 for leaf in right.walk())
+        if before and after:
+            return ". Decimals are written with a point, as in 0.5, not with a decimal comma"
+    return ""
 
 
 def too_deep(column: int) -> LanguageError:

@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -14,7 +14,7 @@ from symrenew.core.result import Result, answer, combine
 from symrenew.core.vocabulary import Vocabulary, describe
 from symrenew.language.public import methods
 
-Formula = sp.Basic | Result
+Formula: TypeAlias = sp.Basic | Result
 
 
 def expr_of(value: Formula) -> sp.Basic:
@@ -34,7 +34,12 @@ def described(value: object) -> str:
     if isinstance(value, Vocabulary):
         asks = sorted(methods(value), key=lambda name: name not in ("mean", "renewal_function", "cost_rate"))
         return describe(value)[:80] + (f"; ask it for something, as in .{asks[0]}(…)" if asks else "")
-    kinds = {list: "a list", tuple: "several values", dict: "a table", str: "a word in quotes"}
+    kinds: dict[type, str] = {
+        list: "a list",
+        tuple: "several values",
+        dict: "a table",
+        str: "a word in quotes",
+    }
     if isinstance(expr_of(value), sp.Tuple | sp.FiniteSet):
         return "an answer with several parts; choose one, as in […][0]"
     if isinstance(expr_of(value), sp.Expr):
@@ -75,6 +80,8 @@ def finished(value: Any, domain: Domain) -> Any:
 
 def as_result(value: Any) -> Result:
     """Return a formula, a truth value or a list of them as one Result."""
+    if isinstance(value, list) and len(value) == 1:
+        return as_result(value[0])  # square brackets round a formula
     if isinstance(value, list | tuple):
         return combine(sp.Tuple, *map(as_result, value))
     if isinstance(value, bool | sp.Basic):

@@ -48,8 +48,8 @@ class Worker:
             return function(*arguments)
         request = pickle.dumps((function, arguments))
         answered = False
+        connection = self._connection()
         try:
-            connection = self._connection()
             connection.send_bytes(request)
             # The clock starts once the child has imported what the call needs.
             connection.recv_bytes()
@@ -57,7 +57,7 @@ class Worker:
                 raise TimeLimit(f"stopped at the time limit of {self._seconds:g} s; --timeout sets it")
             succeeded, value = pickle.loads(connection.recv_bytes())
             answered = True
-        except (EOFError, ConnectionError):
+        except (EOFError, OSError):
             raise TimeLimit("the computation ended abruptly, most likely for lack of memory") from None
         finally:
             if not answered:
@@ -67,8 +67,10 @@ class Worker:
         return value
 
     def stop(self) -> None:
-        if self._child:
-            (process, connection), self._child = self._child, None
+        """Kill the child. Another thread may call this; a call in progress then raises TimeLimit."""
+        child, self._child = self._child, None
+        if child:
+            process, connection = child
             process.kill()
             process.join()
             connection.close()

@@ -1,0 +1,90 @@
+"""Derivatives: diff(f, t), primes, and the differential of a distribution function."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from symrenew.core import limits
+from symrenew.core.assumptions import ambient, assuming
+from symrenew.core.errors import SymrenewError
+from symrenew.core.result import Result
+from symrenew.core.symbols import substitute
+from symrenew.language import sizes
+from symrenew.language.definitions import variable_name
+from symrenew.language.tokens import Node, fault
+from symrenew.language.values import Formula, applied, described, expr_of, is_number
+
+if TYPE_CHECKING:
+    from symrenew.language.interpreter import Interpreter
+
+_JUMPS = (
+    sp.Piecewise,
+    sp.floor,
+    sp.ceiling,
+    sp.Heaviside,
+    sp.sign,
+    sp.frac,
+    sp.KroneckerDelta,
+    *sizes.OPAQUE,
+)
+
+
+def differentiated(value: Formula, x: sp.Symbol, order: int) -> Formula:
+    if not is_number(value):
+        raise SymrenewError(f"there is no derivative of {described(value)}")
+    limits.at_most(sp.S(order), limits.HIGHEST_DERIVATIVE, "the order of a derivative")
+
+    def slope(expr: sp.Expr) -> sp.Expr:
+        if not expr.has(sp.Abs, sp.sign, sp.re, sp.im):
+            return expr.diff(x, order)
+        real = {symbol: sp.Dummy(symbol.name, real=True) for symbol in expr.free_symbols | {x}}
+        return expr.xreplace(real).diff(real[x], order).xreplace({new: old for old, new in real.items()})
+
+    return applied(slope, value)
+
+
+def derivative_at(run: Interpreter, function: Callable[[Any], Any], place: Formula, order: int) -> Formula:
+    """Return the derivative of `function` at `place`."""
+    at = expr_of(place)
+    # The variable must not be mistaken for a symbol that the function holds anyway.
+    x = run.fresh("x_100", place)
+    facts = [substitute(fact, {at: x}) for fact in ambient().facts if at.is_Symbol and fact.has(at)]
+    with assuming(*facts):
+        value = function(x)
+    slope = differentiated(value, x, order)
+    if not isinstance(slope, Result):
+        return applied(
+            lambda point: slope.subs(x, point) if slope.has(sp.Derivative) else substitute(slope, {x: point}),
+            place,
+        )
+    return slope.subs({x: place})
+
+
+def derivative(run: Interpreter, node: Node) -> Formula:
+    body, *rest = node.children or (node,)
+    if len(rest) == 1 and rest[0].kind == "brackets":
+        rest = list(rest[0].children)
+    if len(rest) not in (1, 2):
+        raise SymrenewError(
+            f"write {node.value[0]}(formula, variable) or {node.value[0]}(formula, variable, order)"
+        )
+    name = variable_name(rest[0])
+    order = expr_of(run.formula(rest[1])) if rest[1:] else sp.S.One
+    if not (order.is_Integer and order >= 0):
+        raise fault("the order of a derivative must be a whole number", rest[1])
+    place = run.formula(rest[0])
+    if place == sp.Symbol(name) and name not in run.own and name not in run.inherited:
+        return differentiated(run.formula(body), place, int(order))
+    return derivative_at(run, lambda x: run.binding(name, x).formula(body), place, int(order))
+
+
+def density(run: Interpreter, node: Node) -> Formula:
+    """Read dF(x) as F′(x) dx, which is right only where F has no jump."""
+    if len(node.children) != 2 or expr_of(run.formula(node.children[0])).has(*_JUMPS):
+        raise SymrenewError(
+            "this function may jump; write the integral with its density, and the atoms apart"
+        )
+    return derivative(run, node)

@@ -1,0 +1,63 @@
+"""LaTeX environments: aligned rows become one chain, and cases a Piecewise."""
+
+from symrenew.language.errors import LanguageError
+from symrenew.language.scanner import Scanner
+from symrenew.language.tokens import Token
+
+ROW_END = r"\\\\(?:\s*\[[0-9.]+[a-z]{2}\])?"
+Table = list[list[list[Token]]]
+
+
+def environment(scanner: Scanner, kind: str, name: str) -> None:
+    """Read up to the end of the environment `name`, whose `kind` is ``rows`` or ``cases``."""
+    scanner.descend()
+    opening, rows = scanner.start, [[len(scanner.tokens)]]
+    while scanner.more() and not scanner.sees(r"\\end"):
+        if scanner.take(ROW_END):
+            rows.append([len(scanner.tokens)])
+        elif kind == "rows" and scanner.take(r"&+\s*(?:\\q?quad\s*)?\\text\s*\{[^{}]*\}\s*(?=\\\\|\\end)"):
+            continue  # the reason for a step
+        elif scanner.take("&"):
+            rows[-1].append(len(scanner.tokens))
+        else:
+            scanner.token()
+    scanner.start = scanner.position
+    if not scanner.take(rf"\\end\s*\{{{name}\*?\}}"):
+        raise LanguageError(f"\\end{{{name}}} is missing", opening, len(r"\begin"))
+    ends = [row[0] for row in rows[1:]] + [len(scanner.tokens)]
+    table = [
+        [scanner.tokens[a:b] for a, b in zip(row, [*row[1:], end], strict=True)]
+        for row, end in zip(rows, ends, strict=True)
+        if end > row[0]
+    ]
+    del scanner.tokens[rows[0][0] :]
+    scanner.start = opening
+    (_chain if kind == "rows" else _cases)(scanner, table)
+    scanner.depth -= 1
+
+
+def _chain(scanner: Scanner, table: Table) -> None:
+    """A row continues the one above, unless it has a left side and a relation of its own."""
+    for number, cells in enumerate(table):
+        row = [token for cell in cells for token in cell]
+        carries_on = row[0].kind in ("RELATION", "TIMES", "LINK") or not any(
+            token.kind == "RELATION"
+            for cell in cells[1:] or cells
+            for token in cell[: 1 if cells[1:] else None]
+        )
+        if number and not carries_on and scanner.after_operand():
+            scanner.tokens.append(Token("AND", "and", row[0].start, row[0].start))
+        scanner.tokens += row
+
+
+def _cases(scanner: Scanner, table: Table) -> None:
+    scanner.emit_all(("FUNCTION", "Piecewise"), ("OPEN", "("))
+    for cells in table:
+        if len(cells) != 2 or not all(cells):
+            raise scanner.fail("each row of cases needs a value, an &, and a condition")
+        scanner.emit("OPEN", "(")
+        scanner.tokens += cells[0][:-1] if cells[0][-1].kind == "COMMA" else cells[0]
+        scanner.emit("COMMA", "limits")
+        scanner.tokens += cells[1][1:] if cells[1][0].kind == "FOR" else cells[1]
+        scanner.emit_all(("CLOSE", ")"), ("COMMA", "limits"))
+    scanner.emit("CLOSE", ")")
