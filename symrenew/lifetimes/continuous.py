@@ -1,0 +1,155 @@
+"""Named laws with a density."""
+
+from typing import Any
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.symbols import S, X
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.law import Law
+from symrenew.lifetimes.lifetime import Lifetime
+from symrenew.lifetimes.operations import law_of, uniform
+from symrenew.transforms.powers import factorial
+
+_LARGEST_SHAPE = 10_000
+
+
+def _leaf(density: sp.Expr, cumulative: sp.Expr, *breaks: sp.Expr, transform: Any = None) -> measures.Density:
+    image = None if transform is None else sp.Lambda(S, transform)
+    return measures.density(sp.Lambda(X, density), sp.Lambda(X, cumulative), breaks, image)
+
+
+def gamma_law(shape: sp.Expr, rate: sp.Expr, work: Derivation) -> Law:
+    if shape.is_number and shape > _LARGEST_SHAPE:
+        raise work.fail(f"shape is above the limit of {_LARGEST_SHAPE}")
+    whole = factorial(shape - 1, work.domain)
+    density = rate**shape * X ** (shape - 1) * sp.exp(-rate * X) / whole
+    if shape.is_Integer:
+        tail = sp.Add(*((rate * X) ** j / sp.factorial(j) for j in range(shape)))
+        cumulative = 1 - tail * sp.exp(-rate * X)
+    else:
+        cumulative = sp.lowergamma(shape, rate * X) / whole
+    return law_of(_leaf(density, cumulative, transform=(rate / (rate + S)) ** shape), work)
+
+
+def _rate(work: Derivation, **options: Any) -> sp.Expr:
+    name, value = work.one_of(**options)
+    return work.positive(value, name) ** (1 if name == "rate" else -1)
+
+
+class Exponential(Lifetime):
+    """The law with survival function exp(−rate·x). Give ``rate`` or ``mean=``.
+
+    Examples
+    --------
+    >>> Exponential(mean=50).variance()
+    2500
+    """
+
+    def __init__(self, rate: Any = None, *, mean: Any = None) -> None:
+        work = Derivation("Exponential")
+        self._law = gamma_law(sp.S.One, _rate(work, rate=rate, mean=mean), work)
+
+
+class Erlang(Lifetime):
+    """The sum of `shape` exponential phases. Give ``rate=`` or ``scale=``, the mean of one phase."""
+
+    def __init__(self, shape: Any, *, rate: Any = None, scale: Any = None) -> None:
+        work = Derivation("Erlang")
+        self._law = gamma_law(work.whole(shape, "shape", least=1), _rate(work, rate=rate, scale=scale), work)
+
+
+class Gamma(Lifetime):
+    """The law with density λᵃ xᵃ⁻¹ exp(−λx)/Γ(a), of shape a. Give ``rate=`` λ or ``scale=`` 1/λ."""
+
+    def __init__(self, shape: Any, *, rate: Any = None, scale: Any = None) -> None:
+        work = Derivation("Gamma")
+        self._law = gamma_law(work.positive(shape, "shape"), _rate(work, rate=rate, scale=scale), work)
+
+
+def _ordered(low: Any, high: Any, work: Derivation) -> tuple[sp.Expr, sp.Expr]:
+    low, high = work.nonnegative(low, "low"), work.real(high, "high")
+    work.require(low < high, f"low must be below high, but they are {low} and {high}")
+    return low, high
+
+
+class Uniform(Lifetime):
+    """The law with constant density on (low, high), for 0 ≤ low < high."""
+
+    def __init__(self, low: Any, high: Any) -> None:
+        work = Derivation("Uniform")
+        low, high = _ordered(low, high, work)
+        self._law = law_of(uniform(low, high), work, low, high)
+
+
+class Triangular(Lifetime):
+    """The law whose density rises linearly from `low` to `mode` and falls to `high`."""
+
+    def __init__(self, low: Any, mode: Any, high: Any) -> None:
+        work = Derivation("Triangular")
+        (low, high), mode = _ordered(low, high, work), work.real(mode, "mode")
+        pieces = [] if low == 0 else [(sp.S.Zero, X < low)]
+        message = f"mode must lie between low and high, but it is {mode}"
+        if mode != low:
+            work.require(low < mode, message)
+            pieces.append(((X - low) ** 2 / ((high - low) * (mode - low)), X < mode))
+        if mode != high:
+            work.require(mode < high, message)
+            pieces.append((1 - (high - X) ** 2 / ((high - low) * (high - mode)), X < high))
+        density = sp.Piecewise(*((sp.factor(piece.diff(X)), end) for piece, end in pieces), (0, True))
+        self._law = law_of(_leaf(density, sp.Piecewise(*pieces, (1, True)), low, mode, high), work, low, high)
+
+
+class Weibull(Lifetime):
+    """The law with survival function exp(−(x/scale)^shape). Give ``scale=`` or ``rate=``, which is 1/scale.
+
+    Examples
+    --------
+    >>> Weibull(2, scale=10).mean()
+    5*sqrt(pi)
+    """
+
+    def __init__(self, shape: Any, *, scale: Any = None, rate: Any = None) -> None:
+        work = Derivation("Weibull")
+        shape, rate = work.positive(shape, "shape"), _rate(work, scale=scale, rate=rate)
+        tail = sp.exp(-((rate * X) ** shape))
+        leaf = _leaf(shape * rate * (rate * X) ** (shape - 1) * tail, 1 - tail)
+        self._law = gamma_law(shape, rate, work) if shape == 1 else law_of(leaf, work)
+
+
+class Lognormal(Lifetime):
+    """The law of exp(Y), where Y is normal with mean `mu` and standard deviation `sigma`."""
+
+    def __init__(self, mu: Any, sigma: Any) -> None:
+        work = Derivation("Lognormal")
+        mu, sigma = work.real(mu, "mu"), work.positive(sigma, "sigma")
+        density = sp.exp(-((sp.log(X) - mu) ** 2) / (2 * sigma**2)) / (X * sigma * sp.sqrt(2 * sp.pi))
+        cumulative = (1 + sp.erf((sp.log(X) - mu) / (sp.sqrt(2) * sigma))) / 2
+        self._law = law_of(_leaf(density, cumulative), work)
+
+
+class Pareto(Lifetime):
+    """The law with survival function (minimum/x)^shape from `minimum` on. E Xᵏ is finite for k < shape."""
+
+    def __init__(self, minimum: Any, shape: Any) -> None:
+        work = Derivation("Pareto")
+        low, shape = work.positive(minimum, "minimum"), work.positive(shape, "shape")
+        density, cumulative = (
+            sp.Piecewise((0, X < low), (formula, True))
+            for formula in (shape * low**shape / X ** (shape + 1), 1 - (low / X) ** shape)
+        )
+        self._law = law_of(_leaf(density, cumulative, low), work, low)
+
+
+class InverseGaussian(Lifetime):
+    """The first-passage law of Brownian motion with drift. Its variance is mean³/shape."""
+
+    def __init__(self, mean: Any, shape: Any) -> None:
+        work = Derivation("InverseGaussian")
+        mean, shape = work.positive(mean, "mean"), work.positive(shape, "shape")
+        root = sp.sqrt(shape / 2) / sp.sqrt(X)
+        density = root / (sp.sqrt(sp.pi) * X) * sp.exp(-shape * (X - mean) ** 2 / (2 * mean**2 * X))
+        early, late = sp.erfc(root * (1 - X / mean)), sp.erfc(root * (1 + X / mean))
+        transform = sp.exp(shape / mean * (1 - sp.sqrt(1 + 2 * mean**2 * S / shape)))
+        self._law = law_of(_leaf(density, (early + sp.exp(2 * shape / mean) * late) / 2, transform=transform), work)

@@ -1,0 +1,187 @@
+"""The working of one question: its arguments, conditions and steps, ending in a Result."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.inputs import Reader
+from symrenew.core.measures import Measure, Part
+from symrenew.core.refinement import refine
+from symrenew.core.result import Kind, Result, answer
+from symrenew.core.steps import Step, notation, step
+from symrenew.core.symbols import TIME, S, Z, apply
+from symrenew.core.unevaluated import Unevaluated
+from symrenew.core.verification import Route
+from symrenew.transforms import abstract
+from symrenew.transforms.exact import Exact, exact
+from symrenew.transforms.solution import CrossCheck, Solution, cross_check, solution
+from symrenew.transforms.textbook import size, tidy, where_defined
+
+if TYPE_CHECKING:
+    from symrenew.lifetimes.law import Law
+
+TIME_DOMAIN = "the equation solved step by step in time"
+_LONGEST_SHOWN = 400
+_UNNAMED = sp.Lambda(TIME, sp.Function("Z")(TIME))
+
+
+class Derivation(Reader):
+    """Collects what an answer rests on while it is derived.
+
+    A public method makes one, reads its laws and arguments through it, adds steps, and returns
+    ``work.answer(...)``. Whatever a formula needs of the parameters ends up in the conditions.
+    """
+
+    def __init__(self, owner: str, *laws: Law) -> None:
+        super().__init__(owner)
+        self.steps: list[Step] = []
+        self.notes: list[str] = []
+        self.laws: list[Law] = []
+        for law in laws:
+            self.take(law)
+
+    def take(self, law: Law) -> Law:
+        """Take on the conditions and cautions of a law."""
+        self.inherit(*law.conditions)
+        self.notes += law.notes
+        self.laws.append(law)
+        return law
+
+    def law(self, lifetime: Any, name: str = "lifetime") -> Law:
+        """Read an argument that must be a Lifetime."""
+        law = getattr(lifetime, "_law", None)
+        if law is None:
+            raise self.fail(f"{name} must be a lifetime such as Exponential(1), not {lifetime!r}")
+        return self.take(law)
+
+    def step(self, left: sp.Expr, right: sp.Expr, reason: str) -> None:
+        """Add the step ``left = right``, unless it says nothing new."""
+        line = step(left, right, reason)
+        if left != right and all(line.equation != earlier.equation for earlier in self.steps):
+            self.steps.append(line)
+
+    def use(self, result: Result) -> sp.Expr:
+        """Take on the conditions, steps and notes of an earlier answer, and return its value."""
+        self.inherit(*result.conditions)
+        self.steps += [line for line in result._steps if line not in self.steps]
+        self.notes += result.notes
+        return result.expr
+
+    @contextmanager
+    def quietly(self) -> Iterator[None]:
+        """Keep the conditions found in a block, but not its steps."""
+        before = list(self.steps)
+        yield
+        self.steps = before
+
+    def tidy(self, expr: sp.Expr, variable: sp.Expr | None = None) -> sp.Expr:
+        """Return `expr` in textbook form, collected by its functions of `variable` if that is a symbol."""
+        symbol = variable if variable is not None and variable.is_Symbol else None
+        return tidy(refine(sp.S(expr), self.domain), self.domain, symbol)
+
+    def defined(self, expr: sp.Expr, *variables: sp.Symbol) -> sp.Expr:
+        """Record that no divisor of `expr` that is free of `variables` is zero."""
+        self.domain = where_defined(expr, self.domain, *variables)
+        return expr
+
+    def value(self, measure: Measure, part: Part, time: sp.Expr, name: sp.Lambda = _UNNAMED) -> sp.Expr:
+        """Return a part of a measure at any time, with no steps. It is 0 before time 0."""
+        return self._solve(measure, part, sp.S(time), name)[0]
+
+    def solve(self, measure: Measure, part: Part, time: sp.Expr, name: sp.Lambda) -> sp.Expr:
+        """Return the same value with its steps. `name` gives the quantity's label at a time."""
+        value, found = self._solve(measure, part, time, name)
+        label = apply(name, time)
+        if found is None:
+            self.notes.append("No closed form was found; the value is computed to the digits asked.")
+        elif found.inversion is None or found.transform is None:
+            if not value.has(sp.core.function.AppliedUndef):
+                self.step(label, value, "Add up the masses and densities of the law")
+        else:
+            self._show_inversion(found, name)
+            self.step(label, value, found.inversion.reason)
+        return value
+
+    def _solve(self, measure: Measure, part: Part, time: sp.Expr, name: sp.Lambda) -> tuple[sp.Expr, Exact | None]:
+        started = self.domain.decide(time >= 0)
+        if started is False:
+            return sp.S.Zero, Exact(sp.S.Zero, self.domain)
+        found = exact(measure, part, time, self.domain.given(time >= 0))
+        if found is None:
+            return solution(name, part, measure, time), None
+        known = self.domain.given(time >= 0)
+        self.domain = self.domain.given(*(fact for fact in found.domain.facts if fact not in known.facts))
+        return (found.value if started else sp.Piecewise((0, time < 0), (found.value, True))), found
+
+    def _show_inversion(self, found: Exact, name: sp.Lambda) -> None:
+        assert found.inversion is not None and found.transform is not None
+        function = apply(name, TIME)
+        if found.span is not None:
+            n = sp.Dummy("n", integer=True)
+            image = sp.Sum(apply(name, n * found.span) * Z**n, (n, 0, sp.oo))
+            reason = "Take generating functions: a convolution becomes a product"
+        else:
+            simple = isinstance(function, sp.core.function.AppliedUndef) and function.args == (TIME,)
+            image = notation("L[{}]({})", r"\mathcal{{L}}\left\{{{}\right\}}({})", function, S)
+            image = sp.Function(f"{function.name}^*")(S) if simple else image
+            reason = "Take Laplace transforms: a convolution becomes a product"
+        for form, why in ((found.transform, reason), *found.inversion.forms):
+            if size(form) <= _LONGEST_SHOWN:
+                self.step(image, form, why)
+
+    def reference(self, measure: Measure, part: Part, time: sp.Expr, answer: sp.Expr) -> sp.Expr:
+        """Return a part of a measure by a route other than the one that gave `answer`."""
+        return cross_check(measure, part, time, numeric=answer.has(Solution))
+
+    def answer(
+        self,
+        label: sp.Expr | None,
+        expr: sp.Basic,
+        reference: sp.Basic | None,
+        route: str = TIME_DOMAIN,
+        *,
+        times: tuple[sp.Expr, ...] = (),
+        kind: Kind | None = None,
+    ) -> Result:
+        """Return the Result. `verify()` compares it with `reference`, which `route` names.
+
+        `times` are the arguments that are measured in the law's unit, so that sampling can visit its
+        breakpoints.
+        """
+        expr = sp.S(expr)
+        if expr.has(sp.nan, sp.zoo):
+            raise self.fail("the answer is undefined for these values")
+        if label is not None and isinstance(expr, sp.Expr) and not any(s.equation.args[1:] == (expr,) for s in self.steps):
+            shown = expr.label if isinstance(expr, Unevaluated) else expr
+            if shown != label:
+                self.step(label, expr, "Collect the terms")
+        general = next((law for law in self.laws if law.is_general), None)
+        if general is not None:
+            moments = sorted((s for s in expr.free_symbols if s.name.startswith("mu_")), key=str)
+            self.domain = self.domain.given(*(symbol > 0 for symbol in moments))
+        checked = None if reference is None else self._route(route, sp.S(reference), expr, times, general)
+        return answer(label, expr, self.domain, self.steps, checked, kind=kind, notes=dict.fromkeys(self.notes))
+
+    def _route(
+        self, name: str, reference: sp.Basic, expr: sp.Basic, times: tuple[sp.Expr, ...], general: Law | None
+    ) -> Route:
+        symbols = [time for time in times if time.is_Symbol]
+        marks = [place for law in self.laws for place in law.landmarks] if symbols else []
+        landmarks = tuple(
+            (symbol, place * sp.Rational(3, 3 + 4 * position))
+            for position, symbol in enumerate(symbols)
+            for place in dict.fromkeys(marks)
+            if not place.has(symbol)
+        )
+        if name == TIME_DOMAIN and expr.has(Solution) and reference.has(CrossCheck):
+            name = "a second numerical method"
+        if general is None:
+            return Route(name, reference, landmarks)
+        from symrenew.lifetimes.general import instances
+
+        return Route(name, reference, landmarks, instances(abstract.DISCRETE in measures.leaves(general.measure)))

@@ -1,0 +1,103 @@
+"""The general lifetime, in which theorems are stated, and the concrete laws that test them."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.symbols import Z, apply, substitute
+from symrenew.lifetimes.continuous import Erlang, Uniform
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.discrete import Discrete, Geometric
+from symrenew.lifetimes.law import Law
+from symrenew.lifetimes.lifetime import Lifetime, generating
+from symrenew.lifetimes.phase_type import Hyperexponential
+from symrenew.transforms import abstract
+from symrenew.transforms.forward import transform_or_integral
+
+
+class GeneralLifetime(Lifetime):
+    """Any law with a density; or, if `discrete`, any law on 1, 2, ... of span 1.
+
+    Answers are in terms of the functions F, f, M and m (p and u if discrete) and of the moments
+    mu_1, mu_2, ..., which are taken to be finite.
+
+    Examples
+    --------
+    >>> GeneralLifetime().variance()
+    -mu_1**2 + mu_2
+    """
+
+    def __init__(self, discrete: bool = False) -> None:
+        if not isinstance(discrete, bool):
+            raise Derivation("GeneralLifetime").fail(f"discrete must be True or False, not {discrete!r}")
+        self._law = Law(abstract.DISCRETE, low=sp.S.One) if discrete else Law(abstract.CONTINUOUS)
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Puts one concrete law in place of the general one, in any expression."""
+
+    name: str
+    law: Law
+
+    def __call__(self, expr: sp.Basic) -> sp.Basic:
+        general = abstract.DISCRETE if self.law.is_atomic else abstract.CONTINUOUS
+        work = Derivation(self.name, self.law)
+        expr = sp.S(expr).xreplace({general: self.law.measure})
+        names = {symbol: symbol.name.removeprefix("mu_") for symbol in expr.free_symbols}
+        orders = {s: int(name) for s, name in names.items() if name.isdecimal() and s.name.startswith("mu_")}
+        expr = substitute(expr, {symbol: self.law.moment(k, work) for symbol, k in orders.items()})
+        return self._with_functions(expr)
+
+    def _with_functions(self, expr: sp.Basic) -> sp.Basic:
+        if not expr.has(sp.core.function.AppliedUndef):
+            return expr
+        arguments = [self._with_functions(argument) for argument in expr.args]
+        if isinstance(expr, sp.core.function.AppliedUndef) and len(arguments) == 1:
+            formula = _formula(self.law, expr.name)
+            return expr if formula is None else apply(formula, *arguments)
+        if isinstance(expr, sp.Derivative):
+            return sp.diff(*arguments)
+        if isinstance(expr, sp.Subs):
+            return substitute(arguments[0], dict(zip(arguments[1], arguments[2], strict=True)))
+        if isinstance(expr, sp.Rel):
+            return expr.func(*arguments, evaluate=False)
+        return expr.func(*arguments)
+
+
+@cache
+def _formula(law: Law, name: str) -> sp.Lambda | None:
+    work, x = Derivation("a concrete law", law), sp.Dummy("x", nonnegative=True)
+    n = sp.Dummy("n", integer=True, nonnegative=True)
+    renewal = measures.renewal(law.measure)
+    formulas = {
+        "F": lambda: law.cdf(x, work),
+        "Fbar": lambda: law.sf(x, work),
+        "f": lambda: law.pdf(x, work),
+        "h": lambda: law.pdf(x, work) / law.sf(x, work),
+        "M": lambda: work.value(renewal, "cumulative", x) - 1,
+        "m": lambda: work.value(renewal, "density", x),
+        "f^*": lambda: law.transform(x, work),
+        "M^*": lambda: (1 / (1 - law.transform(x, work)) - 1) / x,
+    }
+    if name in formulas:
+        return sp.Lambda(x, formulas[name]())
+    if name in ("p", "u") and law.is_atomic:
+        return sp.Lambda(n, work.value(law.measure if name == "p" else renewal, "atom", n))
+    if name in ("P", "U") and law.is_atomic:
+        image = transform_or_integral(law.measure if name == "P" else renewal, work.domain)
+        return sp.Lambda(Z, generating(image, Z))
+    return None
+
+
+@cache
+def instances(discrete: bool) -> tuple[Instance, ...]:
+    """Return laws unlike enough that a false general claim is unlikely to hold for them all."""
+    half, third = sp.S.Half, sp.Rational(1, 3)
+    if discrete:
+        lifetimes = [Discrete({1: third, 2: 2 * third}), Geometric(third), Discrete({2: half, 3: half})]
+    else:
+        lifetimes = [Erlang(2, rate=3), Hyperexponential([third, 2 * third], [half, 2]), Uniform(0, 20)]
+    return tuple(Instance(repr(lifetime), lifetime._law) for lifetime in lifetimes)

@@ -1,0 +1,173 @@
+"""A probability law on [0, ∞) as the engine sees it: a measure, and the formulas that follow from it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.domain import Domain
+from symrenew.core.measures import Measure
+from symrenew.core.polynomials import is_zero
+from symrenew.core.printing import text
+from symrenew.core.symbols import TIME, S, X, substitute
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.transforms import abstract, moments
+from symrenew.transforms.forward import transform_or_integral
+from symrenew.transforms.lattices import is_atomic, span_of
+from symrenew.transforms.limits import limit_from_right
+from symrenew.transforms.reshaping import breaks_of, weighted
+from symrenew.transforms.textbook import shortest
+
+CDF, PDF, PMF = (sp.Lambda(TIME, name(TIME)) for name in (abstract.F, abstract.f, abstract.p))
+# The argument of a formula that is wanted for all ages at once.
+AGE = sp.Dummy("x", nonnegative=True)
+
+
+@dataclass(frozen=True)
+class Law:
+    """A law with all its mass in [low, high].
+
+    The methods add no steps to `work`, only the conditions that their formulas need. ``origin`` names
+    the operation that made the law from ``parts``, for theorems on what an operation preserves.
+    """
+
+    measure: Measure
+    conditions: tuple[sp.Basic, ...] = ()
+    low: sp.Expr = sp.S.Zero
+    high: sp.Expr = sp.oo
+    notes: tuple[str, ...] = ()
+    origin: str = ""
+    parts: tuple[Law, ...] = ()
+
+    @cached_property
+    def is_general(self) -> bool:
+        return bool(self.measure.has(abstract.F, abstract.f, abstract.p))
+
+    @cached_property
+    def is_atomic(self) -> bool:
+        return is_atomic(self.measure)
+
+    @cached_property
+    def has_atoms(self) -> bool:
+        return bool(measures.atomic_part(self.measure) != measures.ZERO)
+
+    @cached_property
+    def span(self) -> sp.Expr | None:
+        """The largest h seen to have all the mass on its multiples, or None for a law on no lattice."""
+        return span_of(self.measure)
+
+    @cached_property
+    def landmarks(self) -> tuple[sp.Expr, ...]:
+        """Times worth visiting: some at the law's scale, and its breakpoints."""
+        domain = Domain(self.conditions)
+        breaks = [place for place in breaks_of(self.measure) if place != 0]
+        mean, finite = moments.finite_part(moments.moment(self.measure, sp.S.One, domain))
+        scale = mean if finite is sp.true and not mean.has(sp.Integral, sp.Sum) else next(iter(breaks), sp.S.One)
+        near = [scale * sp.Rational(n, 10) for n in (13, 4, 27)]
+        return (near[0], *breaks[-1:], *near[1:], *(2 * place for place in breaks[:1]), *breaks[:4])
+
+    def cdf(self, x: sp.Expr, work: Derivation) -> sp.Expr:
+        if x is sp.oo or (self.high is not sp.oo and work.domain.decide(x >= self.high)):
+            return sp.S.One
+        return work.value(self.measure, "cumulative", x, CDF)
+
+    def sf(self, x: sp.Expr, work: Derivation) -> sp.Expr:
+        return complement(self.cdf(x, work), x, work)
+
+    def pdf(self, x: sp.Expr, work: Derivation) -> sp.Expr:
+        return sp.S.Zero if x is sp.oo else work.value(self.measure, "density", x, PDF)
+
+    def atom(self, x: sp.Expr, work: Derivation) -> sp.Expr:
+        return sp.S.Zero if x is sp.oo else work.value(self.measure, "atom", x, PMF)
+
+    def moment(self, order: sp.Expr | int, work: Derivation) -> sp.Expr:
+        """Return E Xᵏ, which may be oo, or oo in some cases."""
+        return sp.S.One if order == 0 else moments.moment(self.measure, sp.S(order), work.domain)
+
+    def finite_moment(self, order: sp.Expr | int, work: Derivation, purpose: str = "this") -> sp.Expr:
+        """Return E Xᵏ where `purpose` needs it finite: refuse if it is not, and record when it is."""
+        value, condition = moments.finite_part(self.moment(order, work))
+        name = {1: "mean", 2: "variance"}.get(order, f"moment of order {text(sp.S(order))}")
+        work.require(condition, f"{purpose} needs a finite {name}, and the lifetime's is infinite")
+        if value.has(sp.Integral, sp.Sum) and self.high is sp.oo and not self.is_general:
+            work.notes.append(f"The {name} is taken to be finite: its integral or series has no closed form.")
+        return value
+
+    def partial(self, function: sp.Expr, x: sp.Expr, work: Derivation) -> sp.Expr:
+        """Return E[g(X); X ≤ x] for a function g of X and a finite x."""
+        name = sp.Lambda(TIME, sp.Function("G")(TIME))
+        return work.value(weighted(self.measure, function, work.domain), "cumulative", x, name)
+
+    def capped_mean(self, x: sp.Expr, work: Derivation) -> sp.Expr:
+        """Return E min(X, x), the integral of the survival function from 0 to x."""
+        if x is sp.oo:
+            return self.moment(1, work)
+        if self.is_general and not self.has_atoms:
+            y = sp.Dummy("x", nonnegative=True)
+            return sp.Integral(self.sf(y, work), (y, 0, x))
+        return fold(self.partial(X, x, work) + x * self.sf(x, work), x, work)
+
+    def transform(self, s: sp.Expr, work: Derivation) -> sp.Expr:
+        """Return E exp(−sX), as an integral if it has no closed form."""
+        if s == 0:
+            return sp.S.One
+        image = transform_or_integral(self.measure, work.domain)
+        value = substitute(image, {S: s})
+        if value.has(sp.nan, sp.zoo):
+            value = limit_from_right(image, S, s, work.domain)
+            if value is None or value.has(sp.oo, -sp.oo, sp.nan):
+                raise work.fail(f"the transform has no finite value at {text(s)}")
+        return value
+
+
+def fold(expr: sp.Expr, x: sp.Expr, work: Derivation) -> sp.Expr:
+    """Return `expr` tidied, with its Piecewise factors and terms joined into one if they are few."""
+    if expr.has(sp.Piecewise) and not expr.has(sp.Sum, sp.Integral):
+        conditions = {condition for node in expr.atoms(sp.Piecewise) for _, condition in node.args}
+        if len(conditions) <= 8:
+            expr = _by_cases(expr, work.domain)
+    return work.tidy(expr, x)
+
+
+def _by_cases(expr: sp.Expr, domain: Domain) -> sp.Expr:
+    from symrenew.core.refinement import refine
+
+    expr = refine(expr, domain)
+    outer = next((node for node in sp.preorder_traversal(expr) if isinstance(node, sp.Piecewise)), None)
+    if outer is None or not any(node == outer for node in _outside_nodes(expr)):
+        return expr
+    branches: list[tuple[sp.Expr, sp.Basic]] = []
+    for piece, condition in outer.args:
+        inner = _by_cases(expr.xreplace({outer: piece}), domain.given(condition))
+        for value, within in inner.args if isinstance(inner, sp.Piecewise) else [(inner, sp.true)]:
+            needed = within if domain.given(within).decide(condition) else sp.And(condition, within)
+            branches.append((value, needed))
+        domain = domain.given(sp.Not(condition))
+    while len(branches) > 1 and is_zero(branches[-1][0] - branches[-2][0]):
+        del branches[-2]
+    return sp.Piecewise(*branches)
+
+
+def _outside_nodes(expr: sp.Basic) -> list[sp.Basic]:
+    """Return the subexpressions that are not inside a measure."""
+    if isinstance(expr, Measure | sp.Lambda):
+        return []
+    return [expr, *(node for argument in expr.args for node in _outside_nodes(argument))]
+
+
+def complement(probability: sp.Expr, x: sp.Expr, work: Derivation) -> sp.Expr:
+    """Return 1 − probability, in the complementary special functions where they make it shorter."""
+    if isinstance(probability, sp.Piecewise):
+        return sp.Piecewise(*((complement(piece, x, work), condition) for piece, condition in probability.args))
+    plain = work.tidy(1 - probability, x)
+    swaps = {node: 1 - sp.erfc(*node.args) for node in plain.atoms(sp.erf)}
+    for node in plain.atoms(sp.lowergamma):
+        order = node.args[0]
+        whole = sp.factorial(order - 1) if plain.has(sp.factorial(order - 1)) else sp.gamma(order)
+        swaps[node] = whole - sp.uppergamma(*node.args)
+    if not swaps or plain.has(Measure):
+        return plain
+    return shortest(work.tidy(plain.xreplace(swaps), x), plain)

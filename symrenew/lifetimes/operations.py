@@ -1,0 +1,166 @@
+"""Laws made from laws: sums, mixtures, extremes, caps, changes of scale, the equilibrium law."""
+
+from collections.abc import Sequence
+from functools import reduce
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.measures import Density, Lattice, Measure, Point
+from symrenew.core.refinement import refine
+from symrenew.core.symbols import K, S, X, apply, substitute
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.law import AGE, Law, fold
+from symrenew.transforms.calculus import gathered
+from symrenew.transforms.forward import transform_of
+from symrenew.transforms.reshaping import breaks_of, flattened, scaled, weighted
+from symrenew.transforms.summation import sequence
+
+ONE = sp.S.One
+
+
+def law_of(
+    measure: Measure,
+    work: Derivation,
+    low: sp.Expr = sp.S.Zero,
+    high: sp.Expr = sp.oo,
+    origin: str = "",
+    parts: Sequence[Law] = (),
+) -> Law:
+    """Return the law with this measure, under the conditions that `work` has gathered about it."""
+    conditions = work.domain.about(measure.free_symbols).facts
+    low, high = (refine(sp.S(end), work.domain) for end in (low, high))
+    return Law(measure, conditions, low, high, tuple(dict.fromkeys(work.notes)), origin, tuple(parts))
+
+
+def of_age(expr: sp.Expr) -> sp.Expr:
+    """Turn a formula in AGE into one in X, the variable of a leaf."""
+    return substitute(expr, {AGE: X})
+
+
+def shift(law: Law, delay: sp.Expr, work: Derivation) -> Law:
+    measure = measures.convolve(Point(delay), law.measure)
+    return law if delay == 0 else law_of(measure, work, law.low + delay, law.high + delay, "shift", [law])
+
+
+def scale(law: Law, factor: sp.Expr, work: Derivation) -> Law:
+    high = law.high if law.high is sp.oo else law.high * factor
+    return law_of(scaled(law.measure, factor), work, law.low * factor, high, "scale", [law])
+
+
+def convolution(laws: Sequence[Law], work: Derivation) -> Law:
+    counts = {law.measure: sum(other.measure == law.measure for other in laws) for law in laws}
+    measure = measures.convolve(*(measures.power(base, sp.S(count)) for base, count in counts.items()))
+    high = sp.oo if any(law.high is sp.oo for law in laws) else sp.Add(*(law.high for law in laws))
+    return law_of(measure, work, sp.Add(*(law.low for law in laws)), high, "sum", laws)
+
+
+def mixture(weights: Sequence[sp.Expr], laws: Sequence[Law], work: Derivation) -> Law:
+    kept = [(weight, law) for weight, law in zip(weights, laws, strict=True) if weight != 0]
+    measure, laws = measures.combine(*((weight, law.measure) for weight, law in kept)), [law for _, law in kept]
+    low, high = sp.Min(*(law.low for law in laws)), sp.Max(*(law.high for law in laws))
+    return law_of(measure, work, low, high, "mixture", laws)
+
+
+def geometric_sum(law: Law, p: sp.Expr, work: Derivation) -> Law:
+    """The sum of N copies, where N is geometric on 1, 2, ... with success probability p."""
+    going_on = measures.renewal(measures.combine((1 - p, law.measure)))
+    measure = measures.combine((p, measures.convolve(law.measure, going_on)))
+    return law if p == 1 else law_of(measure, work, law.low, sp.oo, "geometric sum", [law])
+
+
+def cap(law: Law, end: sp.Expr, work: Derivation) -> Law:
+    if end is sp.oo or (law.high is not sp.oo and work.domain.decide(law.high <= end)):
+        return law
+    terms = []
+    for weight, leaf in flattened(law.measure, work.domain):
+        if isinstance(leaf, Point):
+            terms.append((weight, Point(refine(sp.Min(leaf.place, end), work.domain))))
+            continue
+        kept = restricted(leaf, end, work)
+        mass = work.value(kept, "cumulative", end)
+        terms += [(weight, kept), (-weight * mass, Point(end))]
+    rest = 1 - sp.Add(*(weight for weight, leaf in flattened(law.measure, work.domain) if isinstance(leaf, Point)))
+    tidied = [(work.tidy(w), leaf) for w, leaf in measures.terms_of(measures.combine(*terms, (rest, Point(end))))]
+    return law_of(measures.combine(*tidied), work, sp.Min(law.low, end), sp.Min(law.high, end), "cap", [law])
+
+
+def restricted(measure: Measure, end: sp.Expr, work: Derivation) -> Measure:
+    """Return the part of `measure` on [0, end]."""
+    terms = []
+    for weight, leaf in flattened(measure, work.domain):
+        if not isinstance(leaf, Density):
+            terms.append((weight, weighted(leaf, sp.Piecewise((1, X <= end), (0, True)), work.domain)))
+            continue
+        ends = (sp.S.Zero, refine(apply(leaf.cumulative, end), work.domain))
+        density, cumulative = (
+            sp.Lambda(X, gathered(sp.Piecewise((apply(function, X), X < end), (after, True)), X, work.domain))
+            for function, after in zip((leaf.density, leaf.cumulative), ends, strict=True)
+        )
+        breaks = [place for place in leaf.breaks if not work.domain.decide(place >= end)]
+        if density.expr != 0:
+            terms.append((weight, measures.density(density, cumulative, [*breaks, end])))
+    return measures.combine(*terms)
+
+
+def extreme(laws: Sequence[Law], work: Derivation, *, least: bool) -> Law:
+    """The least, or the greatest, of independent lifetimes."""
+    return reduce(lambda left, right: _extreme(left, right, least, work), laws)
+
+
+def _extreme(left: Law, right: Law, least: bool, work: Derivation) -> Law:
+    def beaten(law: Law) -> sp.Expr:
+        """The probability that this law lets the other decide at AGE; ties go to the other."""
+        return law.sf(AGE, work) if least else law.cdf(AGE, work)
+
+    ties = left.atom(AGE, work) * (1 if least else -1)
+    atoms = measures.combine(
+        (ONE, weighted(measures.atomic_part(left.measure), of_age(beaten(right)), work.domain)),
+        (ONE, weighted(measures.atomic_part(right.measure), of_age(beaten(left) + ties), work.domain)),
+    )
+    measure = atoms
+    if not (left.is_atomic and right.is_atomic):
+        if any(isinstance(leaf, Lattice) for leaf in measures.leaves(atoms)):
+            raise work.fail("this is not available for a density beside endless atoms; cap the discrete law")
+        both = beaten(left) * beaten(right)
+        density = left.pdf(AGE, work) * beaten(right) + right.pdf(AGE, work) * beaten(left)
+        cumulative = (1 - both if least else both) - work.value(atoms, "cumulative", AGE)
+        functions = [sp.Lambda(X, gathered(of_age(f), X, work.domain)) for f in (density, cumulative)]
+        if functions[0].expr != 0:
+            leaf = measures.density(*functions, breaks_of(left.measure) + breaks_of(right.measure))
+            measure = measures.combine((ONE, atoms), (ONE, leaf))
+    pick = sp.Min if least else sp.Max
+    low, high = pick(left.low, right.low), pick(left.high, right.high)
+    return law_of(measure, work, low, high, "minimum" if least else "maximum", [left, right])
+
+
+def equilibrium(law: Law, work: Derivation, *, discrete: bool = False) -> Law:
+    mean = law.finite_moment(1, work, "an equilibrium law")
+    work.require(mean > 0 if mean.is_number else sp.true, "an equilibrium law needs a positive mean")
+    span, endless = law.span, any(isinstance(leaf, Lattice) for leaf in measures.leaves(law.measure))
+    if discrete and span is None:
+        raise work.fail("discrete=True needs a law on a lattice")
+    if span is not None and (discrete or endless):
+        steps = sequence(span * law.sf(K * span, work) / mean, span if discrete else sp.S.Zero, span, work.domain)
+        if discrete:
+            return law_of(steps, work, span, law.high)
+        return law_of(measures.convolve(steps, uniform(sp.S.Zero, span)), work, high=law.high)
+    if endless:
+        raise work.fail("this is not available for a density beside endless atoms")
+    image = transform_of(law.measure, work.domain)
+    leaf = measures.density(
+        sp.Lambda(X, of_age(fold(law.sf(AGE, work) / mean, AGE, work))),
+        sp.Lambda(X, of_age(fold(law.capped_mean(AGE, work) / mean, AGE, work))),
+        breaks_of(law.measure),
+        None if image is None else sp.Lambda(S, (1 - image) / (mean * S)),
+    )
+    return law_of(leaf, work, high=law.high, origin="equilibrium", parts=[law])
+
+
+def uniform(low: sp.Expr, high: sp.Expr) -> Density:
+    def pieces(inside: sp.Expr, after: int) -> sp.Lambda:
+        before = [] if low == 0 else [(0, X < low)]
+        return sp.Lambda(X, sp.Piecewise(*before, (inside, X < high), (after, True)))
+
+    transform = sp.Lambda(S, (sp.exp(-low * S) - sp.exp(-high * S)) / ((high - low) * S))
+    return measures.density(pieces(1 / (high - low), 0), pieces((X - low) / (high - low), 1), [low, high], transform)

@@ -1,0 +1,144 @@
+"""What every random quantity answers: a lifetime, a count, an age, a time to failure."""
+
+from typing import Any
+
+import sympy as sp
+
+from symrenew.core.result import Result
+from symrenew.core.steps import expectation, notation, probability, variance
+from symrenew.core.vocabulary import Vocabulary
+from symrenew.lifetimes import quantiles
+from symrenew.lifetimes.derivation import TIME_DOMAIN, Derivation
+from symrenew.lifetimes.law import AGE, complement, fold
+from symrenew.transforms.moments import finite_part, infinite_unless
+
+# A value, and the same value by an independent route.
+Checked = tuple[sp.Expr, sp.Expr]
+_HIGHEST_MOMENT = 200
+
+
+class Quantity(Vocabulary):
+    """A random quantity. Each method returns a `Result`.
+
+    A subclass gives `_work`, `_cdf`, `_pdf`, `_pmf` and `_moment`. They are asked only about finite
+    arguments that are not negative, unless `_signed` is set.
+    """
+
+    _symbol: sp.Expr = sp.Symbol("X")
+    _times: tuple[sp.Expr, ...] = ()
+    _whole = False
+    _signed = False
+    _route = TIME_DOMAIN
+    _moment_route = TIME_DOMAIN
+    _kind: Any = None
+
+    def _work(self, method: str) -> Derivation:
+        raise NotImplementedError
+
+    def _cdf(self, x: sp.Expr, work: Derivation) -> Checked:
+        raise NotImplementedError
+
+    def _sf(self, x: sp.Expr, work: Derivation) -> Checked:
+        value, reference = self._cdf(x, work)
+        tail = complement(value, x, work)
+        work.step(probability(self._symbol, ">", x), tail, "Take the complement")
+        return tail, 1 - reference
+
+    def _pdf(self, x: sp.Expr, work: Derivation) -> Checked:
+        raise NotImplementedError
+
+    def _pmf(self, x: sp.Expr, work: Derivation) -> Checked:
+        raise NotImplementedError
+
+    def _moment(self, order: sp.Expr, work: Derivation) -> Checked:
+        raise NotImplementedError
+
+    def _name(self, method: str, x: sp.Expr) -> sp.Expr:
+        if method == "pdf":
+            return notation("f[{}]({})", r"f_{{{}}}\left({}\right)", self._symbol, x)
+        return probability(self._symbol, {"pmf": "=", "cdf": "<=", "sf": ">"}[method], x)
+
+    def _at(self, method: str, x: Any, function: Any) -> Result:
+        work = self._work(method)
+        place = work.expression(x, "x")
+        place = place if place is -sp.oo else work.real(place, "x", infinite=True)
+        label = self._name(method, place)
+        if place.is_infinite or (not self._signed and work.domain.decide(place < 0)):
+            value = sp.S(int(method == ("cdf" if place is sp.oo else "sf")))
+            work.step(label, value, "The quantity is finite" + ("" if self._signed else " and not negative"))
+            return work.answer(label, value, value, "the range of the quantity", kind=self._kind)
+        if not self._signed:
+            work.nonnegative(place, "x")
+        if self._whole and method == "pmf" and place.free_symbols:
+            work.whole(place, "x")
+        value, reference = function(place, work)
+        times = self._times if self._whole else (*self._times, place)
+        return work.answer(label, value, reference, self._route, times=times, kind=self._kind)
+
+    def pdf(self, x: Any) -> Result:
+        """Return the density at x, from the right. Atoms are left out: `pmf` gives them."""
+        return self._at("pdf", x, self._pdf)
+
+    def pmf(self, x: Any) -> Result:
+        """Return P(X = x)."""
+        return self._at("pmf", x, self._pmf)
+
+    def cdf(self, x: Any) -> Result:
+        """Return P(X ≤ x)."""
+        return self._at("cdf", x, self._cdf)
+
+    def sf(self, x: Any) -> Result:
+        """Return P(X > x)."""
+        return self._at("sf", x, self._sf)
+
+    def mean(self) -> Result:
+        """Return E X, which may be ``oo``."""
+        return self.moment(1)
+
+    def moment(self, k: Any) -> Result:
+        """Return E Xᵏ for k ≥ 0, which may be ``oo``."""
+        work = self._work("moment")
+        order = work.nonnegative(k, "the order k")
+        if order.is_number and order > _HIGHEST_MOMENT:
+            raise work.fail(f"the order k is above the limit of {_HIGHEST_MOMENT}")
+        value, reference = (sp.S.One, sp.S.One) if order == 0 else self._moment(order, work)
+        label = expectation(self._symbol**order)
+        return work.answer(label, value, reference, self._moment_route, times=self._times, kind=self._kind)
+
+    def _variance(self, work: Derivation) -> Checked:
+        (first, first_check), (second, second_check) = (self._moment(sp.S(k), work) for k in (1, 2))
+        (first, mean_exists), (second, finite) = finite_part(first), finite_part(second)
+        if mean_exists is sp.false:
+            return sp.oo, sp.oo
+        formula = expectation(self._symbol**2) - expectation(self._symbol) ** 2
+        work.step(variance(self._symbol), formula, "Definition of the variance")
+        value = fold(second - first**2, next(iter(self._times), sp.S.Zero), work)
+        reference = sp.Piecewise((finite_part(second_check)[0] - finite_part(first_check)[0] ** 2, finite), (sp.oo, True))
+        return infinite_unless(value, finite, work.domain), reference
+
+    def variance(self) -> Result:
+        """Return Var X, which is ``oo`` if E X² is."""
+        work = self._work("variance")
+        value, reference = self._variance(work)
+        label = variance(self._symbol)
+        return work.answer(label, value, reference, self._moment_route, times=self._times, kind=self._kind)
+
+    def _quantile(self, level: sp.Expr, work: Derivation) -> Checked:
+        variable = quantiles.WHOLE if self._whole else AGE
+        with work.quietly():
+            cdf, check = self._cdf(variable, work)
+        work.step(self._name("cdf", variable), cdf, "The quantile is the least x at which this reaches the level")
+        return quantiles.quantile(cdf, check, variable, level, self._quantile_name(level), work)
+
+    def _quantile_name(self, level: sp.Expr) -> sp.Expr:
+        return notation("x[{}]", "x_{{{}}}", level)
+
+    def quantile(self, p: Any) -> Result:
+        """Return the least x with P(X ≤ x) ≥ p, for 0 < p < 1."""
+        work = self._work("quantile")
+        level = work.probability(p, "p", zero=False, one=False)
+        value, reference = self._quantile(level, work)
+        label = self._quantile_name(level)
+        work.step(label, value, "Solve for x")
+        route = "a numerical search on the distribution function"
+        return work.answer(label, value, reference, route, times=self._times, kind=self._kind)

@@ -1,0 +1,80 @@
+"""Reading a measure that is a plain sum of shifted leaves, which needs no transform."""
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.domain import Domain
+from symrenew.core.measures import Density, Lattice, Measure, Part, Point, Product
+from symrenew.core.symbols import S, X, apply, index
+from symrenew.transforms.delayed import from_time
+from symrenew.transforms.lattices import on_lattice
+
+Leaves = list[tuple[sp.Expr, Measure]]
+
+
+def shifted(leaf: Measure, delay: sp.Expr) -> Measure:
+    """Return the leaf moved to the right."""
+    if delay == 0:
+        return leaf
+    if isinstance(leaf, Point):
+        return Point(leaf.place + delay)
+    if isinstance(leaf, Lattice):
+        return measures.lattice(leaf.offset + delay, leaf.span, leaf.mass, leaf.generating)
+    assert isinstance(leaf, Density)
+    density, cumulative = (
+        sp.Lambda(X, sp.piecewise_fold(from_time(delay, apply(function, X - delay), Domain(), X)))
+        for function in (leaf.density, leaf.cumulative)
+    )
+    transform = leaf.transform and sp.Lambda(S, sp.exp(-delay * S) * apply(leaf.transform, S))
+    return measures.density(density, cumulative, [delay, *(b + delay for b in leaf.breaks)], transform)
+
+
+def as_leaves(measure: Measure) -> Leaves | None:
+    """Return the weighted leaves that add up to `measure`, if it convolves only with finitely many atoms."""
+    found: Leaves = []
+    for weight, term in measures.terms_of(measure):
+        if isinstance(term, Point | Lattice | Density):
+            found.append((weight, term))
+            continue
+        if not isinstance(term, Product):
+            return None
+        total: Leaves = [(weight, measures.UNIT)]
+        for factor in term.factors:
+            parts = as_leaves(factor)
+            if parts is None or len(parts) * len(total) > 400:
+                return None
+            pairs = [(v * w, a, b) for v, a in total for w, b in parts]
+            if not all(isinstance(a, Point) or isinstance(b, Point) for _, a, b in pairs):
+                return None
+            total = [(w, shifted(b, a.place) if isinstance(a, Point) else shifted(a, b.args[0])) for w, a, b in pairs]
+        found += total
+    return list(measures.terms_of(measures.combine(*found)))
+
+
+def last_index(leaf: Lattice) -> sp.Expr:
+    """Return a k after which the masses are seen to vanish, or oo."""
+    (k,), mass = leaf.mass.variables, leaf.mass.expr
+    if isinstance(mass, sp.Piecewise) and len(mass.args) == 2 and mass.args[1] == (0, True):
+        condition = mass.args[0].cond
+        if isinstance(condition, sp.Le | sp.Ge) and (condition.lts - condition.gts).diff(k) == 1:
+            return sp.floor(k - condition.lts + condition.gts)
+    return sp.oo
+
+
+def read_leaf(leaf: Measure, part: Part, time: sp.Expr, domain: Domain) -> sp.Expr:
+    """Return a part of one leaf at a time that is not negative."""
+    if isinstance(leaf, Density):
+        return sp.S.Zero if part == "atom" else apply(leaf.density if part == "density" else leaf.cumulative, time)
+    if part == "density":
+        return sp.S.Zero
+    if isinstance(leaf, Point):
+        if part == "cumulative":
+            return sp.Piecewise((0, time < leaf.place), (1, True))
+        return sp.Piecewise((1, sp.Eq(time, leaf.place)), (0, True))
+    assert isinstance(leaf, Lattice)
+    steps, k = (time - leaf.offset) / leaf.span, index()
+    if part == "cumulative":
+        total = sp.Sum(apply(leaf.mass, k), (k, 0, sp.Min(sp.floor(steps), last_index(leaf))))
+        return total if domain.decide(steps >= -1) else sp.Piecewise((0, time < leaf.offset), (total, True))
+    holds = sp.And(time >= leaf.offset, on_lattice(time - leaf.offset, leaf.span, domain))
+    return sp.S.Zero if holds is sp.false else sp.Piecewise((apply(leaf.mass, steps), holds), (0, True))

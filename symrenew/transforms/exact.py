@@ -1,0 +1,109 @@
+"""The exact value of a part of a measure at one time: read off, or by the class of its transform."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.domain import Domain
+from symrenew.core.measures import Lattice, Measure, Part
+from symrenew.core.polynomials import cancel
+from symrenew.core.refinement import refine
+from symrenew.core.symbols import TIME, S, Z, substitute
+from symrenew.transforms import abstract
+from symrenew.transforms.calculus import gathered
+from symrenew.transforms.classify import invert, invert_on_lattice, mass_at
+from symrenew.transforms.direct import as_leaves, read_leaf
+from symrenew.transforms.forward import transform_of
+from symrenew.transforms.inversion import Inversion
+from symrenew.transforms.lattices import is_atomic, on_lattice, span_of, truncated
+from symrenew.transforms.sequence_powers import in_z
+from symrenew.transforms.textbook import tidy, where_defined
+
+_MOST_ATOMS = 40
+
+
+@dataclass(frozen=True)
+class Exact:
+    """A value, and the transform (in S, or in Z on a lattice) and inversion that gave it, if any did."""
+
+    value: sp.Expr
+    domain: Domain
+    transform: sp.Expr | None = None
+    inversion: Inversion | None = None
+    span: sp.Expr | None = None
+
+
+def exact(measure: Measure, part: Part, time: sp.Expr, domain: Domain) -> Exact | None:
+    """Return the part at `time` ≥ 0. Its domain holds only the facts that concern it, and any it needs."""
+    return _cached(measure, part, time, domain.about(measure.free_symbols | time.free_symbols))
+
+
+@lru_cache(maxsize=1024)
+def _cached(measure: Measure, part: Part, time: sp.Expr, domain: Domain) -> Exact | None:
+    found = _exact(measure, part, time, domain)
+    if found is None or found.value.has(sp.nan, sp.zoo):
+        return None
+    return replace(found, domain=where_defined(found.value, found.domain, *time.free_symbols))
+
+
+def _exact(measure: Measure, part: Part, time: sp.Expr, domain: Domain) -> Exact | None:
+    if part == "atom":
+        measure = measures.atomic_part(measure)
+    if measure == measures.ZERO or (part == "density" and is_atomic(measure)):
+        return Exact(sp.S.Zero, domain)
+    if (name := abstract.named(measure, part, time)) is not None:
+        return Exact(name, domain)
+    leaves = as_leaves(measure)
+    if leaves is not None:
+        summed = part == "cumulative" and any(isinstance(leaf, Lattice) for _, leaf in leaves)
+        found = _by_transform(measure, part, time, domain) if summed else None
+        return found or Exact(_read(leaves, part, time, domain), domain)
+    if found := _by_transform(measure, part, time, domain):
+        return found
+    finite = truncated(measure, time, domain, _MOST_ATOMS)
+    found = None if finite is None else _by_transform(finite, part, time, domain)
+    return found and Exact(found.value, found.domain)
+
+
+def _read(leaves: list[tuple[sp.Expr, Measure]], part: Part, time: sp.Expr, domain: Domain) -> sp.Expr:
+    if part != "atom" and time.free_symbols and not any(isinstance(leaf, Lattice) for _, leaf in leaves):
+        value = sp.Add(*(weight * read_leaf(leaf, part, TIME, domain) for weight, leaf in leaves))
+        if len(leaves) > 1:
+            value = gathered(value, TIME, domain)
+        return refine(substitute(value, {TIME: time}), domain)
+    values = [refine(weight * read_leaf(leaf, part, time, domain), domain) for weight, leaf in leaves]
+    return tidy(sp.Add(*values), domain) if len(values) > 1 else values[0]
+
+
+def _by_transform(measure: Measure, part: Part, time: sp.Expr, domain: Domain) -> Exact | None:
+    transform = transform_of(measure, domain)
+    if transform is None or transform.has(sp.core.function.AppliedUndef):
+        return None
+    span = span_of(measure)
+    if span is not None and (found := _on_lattice(transform, span, part, time, domain)):
+        return found
+    if part == "cumulative":
+        transform /= S
+    inversion = (mass_at if part == "atom" else invert)(transform, time, domain)
+    if inversion is None:
+        return None
+    value = refine(substitute(inversion.function, {TIME: time}), inversion.domain)
+    if not time.free_symbols and not value.has(sp.Sum, sp.RootSum, sp.cos):
+        value = tidy(value, inversion.domain)
+    return Exact(value, inversion.domain, transform, inversion)
+
+
+def _on_lattice(transform: sp.Expr, span: sp.Expr, part: Part, time: sp.Expr, domain: Domain) -> Exact | None:
+    cumulative, steps = part == "cumulative", cancel(time / span)
+    holds = sp.true if cumulative else on_lattice(time, span, domain)
+    if holds is sp.false:
+        return Exact(sp.S.Zero, domain)
+    n = refine(sp.floor(steps), domain)
+    inversion = invert_on_lattice(transform, span, n, cumulative, domain)
+    if inversion is None:
+        return None
+    value = refine(substitute(inversion.function, {TIME: n}), inversion.domain)
+    generating = in_z(transform, span) / (1 - Z if cumulative else 1)
+    return Exact(sp.Piecewise((value, holds), (0, True)), inversion.domain, generating, inversion, span)

@@ -1,0 +1,178 @@
+"""New measures from old: flattened to leaves, weighted by a function, rescaled, or made from a function."""
+
+from collections.abc import Callable
+from itertools import product
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.domain import Domain
+from symrenew.core.errors import SymrenewError
+from symrenew.core.measures import Combination, Density, Lattice, Measure, Part, Point, Power, Product, Renewal
+from symrenew.core.refinement import refine
+from symrenew.core.symbols import TIME, K, S, X, Z, apply, substitute
+from symrenew.transforms.calculus import running_integral
+from symrenew.transforms.delayed import assemble
+from symrenew.transforms.direct import Leaves, as_leaves
+from symrenew.transforms.exact import exact
+from symrenew.transforms.forward import transform_of
+from symrenew.transforms.lattices import is_atomic, span_of
+from symrenew.transforms.limits import limit_from_right
+from symrenew.transforms.pieces import onsets
+from symrenew.transforms.primitives import power_of, terms_in
+from symrenew.transforms.sequence_powers import in_z
+from symrenew.transforms.solution import solution
+from symrenew.transforms.summation import sequence, times_index
+from symrenew.transforms.textbook import tidy
+
+LEBESGUE = measures.density(sp.Lambda(X, sp.S.One), sp.Lambda(X, X), (), sp.Lambda(S, 1 / S))
+_NAMES = {"cumulative": "F", "density": "f", "atom": "p"}
+
+
+def map_leaves(measure: Measure, of_leaf: Callable[[Measure], Measure]) -> Measure:
+    """Apply a map that respects sums and convolutions."""
+    if isinstance(measure, Combination):
+        return measures.combine(*((weight, map_leaves(term, of_leaf)) for weight, term in measure.terms))
+    if isinstance(measure, Product):
+        return measures.convolve(*(map_leaves(factor, of_leaf) for factor in measure.factors))
+    if isinstance(measure, Power):
+        return measures.power(map_leaves(measure.base, of_leaf), measure.exponent)
+    return measures.renewal(map_leaves(measure.base, of_leaf)) if isinstance(measure, Renewal) else of_leaf(measure)
+
+
+def scaled(measure: Measure, factor: sp.Expr) -> Measure:
+    """Return the image of `measure` under x ↦ factor·x."""
+
+    def of_leaf(leaf: Measure) -> Measure:
+        if isinstance(leaf, Lattice):
+            return measures.lattice(leaf.offset * factor, leaf.span * factor, leaf.mass, leaf.generating)
+        if not isinstance(leaf, Density):
+            return Point(leaf.args[0] * factor)
+        return measures.density(
+            sp.Lambda(X, apply(leaf.density, X / factor) / factor),
+            sp.Lambda(X, apply(leaf.cumulative, X / factor)),
+            [place * factor for place in leaf.breaks],
+            leaf.transform and sp.Lambda(S, apply(leaf.transform, factor * S)),
+        )
+
+    return map_leaves(measure, of_leaf)
+
+
+def discounted(measure: Measure, rate: sp.Expr, domain: Domain) -> Measure:
+    """Return exp(−rate·x)·μ(dx). The weight passes through convolutions, so the tree keeps its shape."""
+    return measure if rate == 0 else map_leaves(measure, lambda leaf: weighted(leaf, sp.exp(-rate * X), domain))
+
+
+def breaks_of(measure: Measure) -> list[sp.Expr]:
+    """Return the points where a measure may have an atom or a kink; of an endless set, the first few."""
+    if isinstance(measure, Combination):
+        found = [place for _, term in measure.terms for place in breaks_of(term)]
+    elif isinstance(measure, Product):
+        found = [sp.Add(*places) for places in product(*map(breaks_of, measure.factors))]
+    elif isinstance(measure, Power | Renewal):
+        found = [a + b for a, b in product([sp.S.Zero, *breaks_of(measure.base)[:8]], repeat=2)]
+    elif isinstance(measure, Lattice):
+        found = [measure.offset + k * measure.span for k in range(4)]
+    else:
+        found = [sp.S.Zero, *measure.breaks] if isinstance(measure, Density) else [measure.args[0]]
+    return list(dict.fromkeys(found))
+
+
+def flattened(measure: Measure, domain: Domain) -> Leaves:
+    """Return weighted leaves that add up to `measure`, working out its convolutions."""
+    found: Leaves = []
+    for weight, term in measures.terms_of(measure):
+        leaves = as_leaves(term)
+        found += [(weight * w, leaf) for w, leaf in (_worked_out(term, domain) if leaves is None else leaves)]
+    return found
+
+
+def _worked_out(measure: Measure, domain: Domain) -> Leaves:
+    def read(whole: Measure, part: Part, time: sp.Expr) -> sp.Expr:
+        found = exact(whole, part, time, domain.given(time >= 0))
+        name = sp.Lambda(TIME, sp.Function(_NAMES[part])(TIME))
+        return solution(name, part, whole, time) if found is None else found.value
+
+    atoms = measures.atomic_part(measure)
+    found = as_leaves(atoms)
+    if found is None:
+        span, image = span_of(atoms), transform_of(atoms, domain)
+        if span is None:
+            raise SymrenewError("this is not available for a law with endless atoms that lie on no lattice")
+        generating = None if image is None else sp.Lambda(Z, in_z(image, span))
+        found = [(sp.S.One, measures.lattice(0, span, sp.Lambda(K, read(atoms, "atom", K * span)), generating))]
+    if is_atomic(measure):
+        return found
+    rest = measures.combine((sp.S.One, measure), (sp.S.NegativeOne, atoms))
+    image = transform_of(rest, domain)
+    functions = (sp.Lambda(X, read(rest, part, X)) for part in ("density", "cumulative"))
+    leaf = measures.density(*functions, breaks_of(measure), None if image is None else sp.Lambda(S, image))
+    return [*found, (sp.S.One, leaf)]
+
+
+def weighted(measure: Measure, function: sp.Expr, domain: Domain) -> Measure:
+    """Return function(x)·μ(dx), for a function of X."""
+    if not function.has(X):
+        return measures.combine((function, measure))
+    return measures.combine(*((w, _weighted_leaf(leaf, function, domain)) for w, leaf in flattened(measure, domain)))
+
+
+def _weighted_leaf(leaf: Measure, function: sp.Expr, domain: Domain) -> Measure:
+    terms = _exponential_terms(function)
+    if isinstance(leaf, Lattice):
+        place = leaf.offset + K * leaf.span
+        mass = apply(leaf.mass, K) * substitute(function, {X: place})
+        if terms is None or leaf.generating is None:
+            return sequence(mass, leaf.offset, leaf.span, domain)
+        generating = sp.Add(
+            *(
+                constant * sp.exp(rate * leaf.offset) * share * times_index(image, i)
+                for constant, power, rate in terms
+                for image in [apply(leaf.generating, Z * sp.exp(rate * leaf.span))]
+                for (i,), share in sp.Poly(place**power, K).terms()
+            )
+        )
+        return measures.lattice(leaf.offset, leaf.span, sp.Lambda(K, mass), sp.Lambda(Z, generating))
+    if not isinstance(leaf, Density):
+        return measures.combine((refine(substitute(function, {X: leaf.args[0]}), domain), leaf))
+    density, transform = apply(leaf.density, X) * function, None
+    if terms is not None and leaf.transform is not None and not leaf.transform.has(sp.core.function.AppliedUndef):
+        images = (c * (-1) ** n * apply(leaf.transform, S - rate).diff(S, n) for c, n, rate in terms)
+        transform = sp.Lambda(S, sp.Add(*images))
+    breaks = [*leaf.breaks, *(onsets(function, X, domain) or ())]
+    return measures.density(sp.Lambda(X, density), sp.Lambda(X, running_integral(density, X, domain)), breaks, transform)
+
+
+def _exponential_terms(function: sp.Expr) -> list[tuple[sp.Expr, int, sp.Expr]] | None:
+    """Return the triples (c, n, a) of a sum of terms c·Xⁿ·exp(aX)."""
+    found = []
+    for constant, term in terms_in(function, X):
+        power, rest = power_of(term, X)
+        rate = sp.S.Zero if rest == 1 else rest.exp.diff(X) if isinstance(rest, sp.exp) else X
+        if rate.has(X) or not (power.is_Integer and power >= 0):
+            return None
+        found.append((constant, int(power), rate))
+    return found
+
+
+def stieltjes(function: sp.Expr, domain: Domain) -> Measure | None:
+    """Return the measure whose mass on [0, x] is the right-continuous version of a function of X.
+
+    None means that it has endless jumps, or is unbounded at one.
+    """
+    parts = onsets(function, X, domain)
+    if parts is None:
+        return None
+    terms, slopes, rises = [], {}, {}
+    for start, part in parts.items():
+        jump = limit_from_right(part, X, start, domain)
+        if jump is None or jump.has(sp.oo, -sp.oo, sp.nan):
+            return None
+        jump = tidy(refine(jump, domain), domain)
+        terms.append((jump, Point(start)))
+        if part.has(X):
+            slopes[start], rises[start] = tidy(part.diff(X), domain, X), part - jump
+    if slopes:
+        density, cumulative = (sp.Lambda(X, assemble(pieces, domain, X)) for pieces in (slopes, rises))
+        terms.append((sp.S.One, measures.density(density, cumulative, slopes)))
+    return measures.combine(*terms)

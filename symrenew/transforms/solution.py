@@ -1,0 +1,95 @@
+"""Parts of a measure as nodes of an expression, which `numerics` evaluates."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from symrenew.core.domain import Domain
+from symrenew.core.measures import Measure, Part
+from symrenew.core.steps import notation
+from symrenew.core.symbols import TIME, apply
+from symrenew.core.unevaluated import Unevaluated
+from symrenew.transforms import abstract
+from symrenew.transforms.exact import exact
+
+if TYPE_CHECKING:
+    from flint import arb
+
+
+class _PartAtTime(Unevaluated):
+    @property
+    def label(self) -> sp.Expr:
+        return apply(self.args[0], self.time)
+
+    @property
+    def part(self) -> Part:
+        return self.args[1].name
+
+    @property
+    def measure(self) -> Measure:
+        return self.args[2]
+
+    @property
+    def time(self) -> sp.Expr:
+        return self.args[3]
+
+    def _before_start(self) -> bool:
+        return Domain().sign(self.time) == -1
+
+
+class Solution(_PartAtTime):
+    """A part of a measure at a time, for which no closed form was found. It is 0 before time 0."""
+
+    def enclose(self, bits: int) -> arb:
+        from flint import arb
+
+        from symrenew.numerics.values import enclose
+
+        return arb(0) if self._before_start() else enclose(self.measure, self.part, self.time, bits)
+
+    def on_array(self, times: Any) -> tuple[Any, Any]:
+        """Return the values at an array of times in place of ``time``, and their errors."""
+        from symrenew.numerics.values import on_array
+
+        return on_array(self.measure, self.part, times)
+
+    def resolve(self, domain: Domain) -> sp.Expr | None:
+        if self._before_start():
+            return sp.S.Zero
+        if not domain.decide(self.time >= 0):
+            return None
+        found = exact(self.measure, self.part, self.time, domain)
+        if found is None or not all(domain.decide(fact) for fact in found.domain.facts):
+            return None
+        return found.value
+
+    def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
+        if self.part != "cumulative" or symbol in self.measure.free_symbols:
+            return None
+        name = apply(self.args[0], TIME)
+        slope = abstract.m(TIME) if name == abstract.M(TIME) else notation("({})'", r"\left({}\right)'", name)
+        return solution(sp.Lambda(TIME, slope), "density", self.measure, self.time) * self.time.diff(symbol)
+
+
+class CrossCheck(_PartAtTime):
+    """The same value by a route that uses no transform; or, for a `Solution`, by another than its own."""
+
+    def enclose(self, bits: int) -> arb:
+        from flint import arb
+
+        from symrenew.numerics.values import cross_check
+
+        if self._before_start():
+            return arb(0)
+        return cross_check(self.measure, self.part, self.time, numeric=bool(self.args[4]))
+
+
+def solution(name: sp.Lambda, part: Part, measure: Measure, time: sp.Expr) -> Solution:
+    return Solution(name, Str(part), measure, sp.S(time))
+
+
+def cross_check(measure: Measure, part: Part, time: sp.Expr, *, numeric: bool = False) -> CrossCheck:
+    return CrossCheck(sp.Lambda(TIME, sp.Function("Z")(TIME)), Str(part), measure, sp.S(time), sp.S(numeric))

@@ -1,0 +1,94 @@
+"""Sequences as measures, with a generating function where the terms are sums of c·kⁿ·rᵏ."""
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.domain import Domain
+from symrenew.core.measures import Measure, Point
+from symrenew.core.refinement import refine
+from symrenew.core.symbols import K, Z, substitute
+from symrenew.transforms.primitives import power_of, terms_in
+from symrenew.transforms.textbook import tidy
+
+_LONGEST_HEAD = 250
+
+
+def sequence(term: sp.Expr, offset: sp.Expr, span: sp.Expr, domain: Domain) -> Measure:
+    """Return the measure with mass `term`, a function of K, at offset + K·span."""
+    term = refine(term, domain)
+    start = _settled_from(term)
+    if start is None:
+        return measures.lattice(offset, span, sp.Lambda(K, term))
+    head = [
+        (tidy(refine(substitute(term, {K: sp.Integer(k)}), domain), domain), Point(offset + k * span))
+        for k in range(start)
+    ]
+    tail = refine(substitute(term, {K: K + start}), domain)
+    tail = tidy(tail, domain, K) if start else tail
+    if tail != 0:
+        generating = generating_function(tail, domain)
+        rest = measures.lattice(
+            offset + start * span, span, sp.Lambda(K, tail), None if generating is None else sp.Lambda(Z, generating)
+        )
+        head.append((sp.S.One, rest))
+    return measures.combine(*head)
+
+
+def _settled_from(term: sp.Expr) -> int | None:
+    """Return a K from which on no condition in `term` changes, if a small one is seen."""
+    gaps = [node.lhs - node.rhs for node in term.atoms(sp.Rel)]
+    gaps += [node.args[0] - node.args[1] for node in term.atoms(sp.KroneckerDelta, sp.Max, sp.Min)]
+    gaps += [node.args[0] for node in term.atoms(sp.Heaviside, sp.Abs)]
+    start = 0
+    for gap in (gap for gap in gaps if gap.has(K)):
+        slope = gap.diff(K)
+        root = None if slope.has(K) or slope == 0 else -gap.xreplace({K: sp.S.Zero}) / slope
+        if root is None or not root.is_number or root > _LONGEST_HEAD:
+            return None
+        start = max(start, int(sp.floor(root)) + 1)
+    return start
+
+
+def generating_function(term: sp.Expr, domain: Domain) -> sp.Expr | None:
+    """Return Σ term·Z^K over K ≥ 0, or None if it is of another class."""
+    if term.has(sp.Piecewise, sp.Sum, sp.Product, sp.floor) and term.has(K):
+        return None
+    total = sp.S.Zero
+    for constant, function in terms_in(term, K):
+        entire = function.has(sp.factorial(K))
+        power, rest = power_of(function * sp.factorial(K) if entire else function, K)
+        ratio = _ratio(rest)
+        if ratio is None or not (power.is_Integer and power >= 0):
+            return None
+        image = sp.exp(ratio * Z) if entire else 1 / (1 - ratio * Z)
+        total += _without_logarithms(constant) * times_index(image, int(power))
+    return total if total.has(sp.exp) else tidy(total, domain)
+
+
+def times_index(generating: sp.Expr, power: int) -> sp.Expr:
+    """Return the generating function of kⁿ times a sequence."""
+    for _ in range(power):
+        generating = Z * generating.diff(Z)
+    return generating
+
+
+def _ratio(function: sp.Expr) -> sp.Expr | None:
+    """Return r if `function` is r^K."""
+    if function == 1:
+        return function
+    if not isinstance(function, sp.exp) or function.exp.diff(K).has(K):
+        return None
+    return _without_logarithms(sp.exp(sp.expand_mul(function.exp.diff(K))))
+
+
+def _without_logarithms(constant: sp.Expr) -> sp.Expr:
+    """Undo the exp(n·log r) in which `terms_in` writes rⁿ."""
+
+    def power(node: sp.exp) -> sp.Expr:
+        factors = []
+        for term in sp.Add.make_args(sp.expand_mul(node.exp)):
+            logs = [factor for factor in sp.Mul.make_args(term) if isinstance(factor, sp.log)]
+            factors.append(logs[0].args[0] ** (term / logs[0]) if len(logs) == 1 else sp.exp(term))
+        return sp.Mul(*factors)
+
+    return constant.replace(lambda node: isinstance(node, sp.exp) and node.has(sp.log), power)
