@@ -1,0 +1,144 @@
+"""A single density: its value at one time, its time scale, and its curve."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+import sympy as sp
+from flint import arb, ctx
+
+from symrenew.core import arrays, evaluation
+from symrenew.core.arrays.functions import EPS, Array, Estimate
+from symrenew.core.errors import SymrenewError
+from symrenew.core.evaluation.balls import widened
+from symrenew.core.measures import Density, Part
+from symrenew.core.symbols import apply
+from symrenew.core.unevaluated import Unevaluated
+from symrenew.numerics import curves
+from symrenew.numerics.convolution import SHARES, WEIGHTS, ladder
+from symrenew.numerics.curves import Curve, Plan
+
+_TOLERANCE = 2e-14
+
+
+def value(leaf: Density, part: Part, t: sp.Expr, bits: int) -> arb:
+    """Return the leaf's own formula at t ≥ 0."""
+    function = leaf.cumulative if part == "cumulative" else leaf.density
+    if t == 0 and part == "cumulative":
+        return arb(0)
+    formula = apply(function, t)
+    if formula.has(sp.nan, sp.zoo):
+        step = sp.Dummy(positive=True)
+        formula = sp.limit(apply(function, t + step), step, 0)
+    return evaluation.enclose(formula, bits)
+
+
+def value_from_other_part(leaf: Density, part: Part, t: sp.Expr, bits: int) -> arb:
+    """Return the cumulative function by integrating the density, or the density by differencing."""
+    if part == "cumulative" and not leaf.density.has(Unevaluated):
+        return evaluation.enclose(sp.Integral(leaf.density.expr, (leaf.density.variables[0], 0, t)), bits)
+    if part == "cumulative" or is_costly(leaf.cumulative) or t == 0 or t in leaf.breaks:
+        return value(leaf, part, t, bits)
+    steps, here = (t / 2**bits, t / 2 ** (2 * bits)), apply(leaf.cumulative, t)
+    rough, fine = (evaluation.enclose((apply(leaf.cumulative, t + h) - here) / h, bits) for h in steps)
+    with ctx.workprec(2 * bits):
+        return widened(fine, rough - fine)
+
+
+def is_costly(function: sp.Lambda) -> bool:
+    return bool(function.has(sp.Integral, Unevaluated))
+
+
+def sample(function: sp.Lambda, places: Array, tolerance: float = _TOLERANCE, floor: float = 0) -> Estimate:
+    """Return a function's values and errors at doubles."""
+    return arrays.sample(function.expr, function.variables[0], places, tolerance, floor)
+
+
+def breaks_of(leaf: Density) -> Array:
+    return np.array([float(evaluation.enclose(place, 60)) for place in leaf.breaks])
+
+
+def _by_density(leaf: Density) -> bool:
+    return bool(leaf.cumulative.has(sp.Integral)) and not is_costly(leaf.density)
+
+
+@lru_cache(maxsize=256)
+def length(leaf: Density, horizon: float) -> float:
+    """Return about where half of the mass before the horizon has been passed."""
+    places = horizon * 0.25 ** np.arange(12 if leaf.cumulative.has(Unevaluated) else 40)
+    if _by_density(leaf):
+        sizes = places * abs(sample(leaf.density, places * 0.9, 1e-3)[0])
+    else:
+        sizes = abs(sample(leaf.cumulative, places, 1e-3, 1e-13)[0])
+    sizes = np.nan_to_num(sizes, posinf=0)
+    return float(places[sizes >= sizes.max() / 2][-1]) if sizes.any() else horizon
+
+
+@lru_cache(maxsize=64)
+def curve(leaf: Density, plan: Plan) -> Curve:
+    places = np.append(0, breaks_of(leaf))
+    kinks = curves.merged(plan.horizon, (places, np.ones(len(places))))
+    edges = curves.distinct(np.append(places, ladder(plan)), plan.horizon)
+    if _by_density(leaf):
+        return curves.fit(_Primitive(leaf, edges, plan), edges, kinks, plan)
+    overall = abs(sample(leaf.cumulative, edges[1:], 1e-3)[0]).max()
+
+    def cumulative(times: Array) -> Estimate:
+        values, errors = np.zeros(len(times)), np.zeros(len(times))
+        later = times > 0
+        floor = _TOLERANCE * plan.depth * overall
+        values[later], errors[later] = sample(leaf.cumulative, times[later], _TOLERANCE, floor)
+        return values, errors
+
+    return curves.fit(cumulative, edges, kinks, plan)
+
+
+class _Primitive:
+    """The integral of a density from 0, by Gauss's rule on cells that are halved until it settles."""
+
+    def __init__(self, leaf: Density, edges: Array, plan: Plan) -> None:
+        self.density = leaf.density
+        exact = {float(x): place for x, place in zip(breaks_of(leaf), leaf.breaks, strict=True)}
+        left, right = edges[:-1], edges[1:]
+        cells, total = [], 0.0
+        while left.size:
+            if left.size > curves.MOST_PANELS:
+                raise curves.too_intricate()
+            middle = left + (right - left) * 0.47
+            whole, first, second = (self._gauss(*ends) for ends in ((left, right), (left, middle), (middle, right)))
+            masses, noise = first[0] + second[0], first[1] + second[1]
+            errors, total = abs(masses - whole[0]), max(total, abs(masses).sum())
+            good = errors <= 4 * noise + EPS * (abs(masses) + plan.depth * total)
+            sliver = ~good & (right - left < 1e-9 * right + 1e-18 * plan.length)
+            for i in np.flatnonzero(sliver):
+                ends = (exact.get(x, sp.Rational(x)) for x in (float(left[i]), float(right[i])))
+                ball = evaluation.enclose(sp.Integral(leaf.density.expr, (*leaf.density.variables, *ends)), 50)
+                masses[i], errors[i], noise[i] = float(ball), float(ball.rad()), 0
+            good |= sliver
+            cells.append((left[good], masses[good], (errors + noise)[good], sliver[good]))
+            left, right = np.append(left[~good], middle[~good]), np.append(middle[~good], right[~good])
+        starts, masses, errors, slivers = map(np.concatenate, zip(*cells, strict=True))
+        order = np.argsort(starts)
+        self.edges, self.doubts = np.append(starts[order], edges[-1]), np.append((abs(masses) * slivers)[order], 0)
+        self.totals, self.errors = (np.append(0, np.cumsum(x[order])) for x in (masses, errors))
+        check = value(leaf, "cumulative", sp.Rational(edges[-1]), 30)
+        if abs(float(check) - self.totals[-1]) > 1e-7 * total + 100 * float(check.rad()):
+            raise SymrenewError("a density has a peak too narrow to be integrated")
+
+    def _gauss(self, left: Array, right: Array) -> Estimate:
+        places = left + (right - left) * SHARES
+        values, errors = (x.reshape(places.shape) for x in sample(self.density, places.ravel(), 1e-12))
+        errors = errors + EPS * abs(values)
+        rounding = EPS * right * np.ptp(values, axis=0)
+        return WEIGHTS @ values * (right - left) / 2, WEIGHTS @ errors * (right - left) / 2 + rounding
+
+    def __call__(self, times: Array) -> Estimate:
+        cell = self.edges.searchsorted(times, "right") - 1
+        values, errors = self.totals[cell], self.errors[cell]
+        errors += self.doubts[cell] * (times > self.edges[cell])
+        inside = (times > self.edges[cell]) & (self.doubts[cell] == 0)
+        rest = self._gauss(self.edges[cell[inside]], times[inside])
+        values[inside] += rest[0]
+        errors[inside] += rest[1]
+        return values, errors

@@ -1,0 +1,135 @@
+"""The continuous part of any tree of measures, worked out in the time domain in double precision.
+
+Every node becomes atoms, which `atoms` supplies exactly, and a curve. No transform is used.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from symrenew.core import evaluation, measures
+from symrenew.core.arrays.functions import EPS, Array, Estimate
+from symrenew.core.errors import PrecisionError
+from symrenew.core.measures import Combination, Density, Measure, Part, Power, Product, Renewal
+from symrenew.numerics import atoms, leaves
+from symrenew.numerics.convolution import Atoms, convolved, superposed
+from symrenew.numerics.curves import CLOSE, DEGREE, Curve, Plan, horner
+from symrenew.numerics.volterra import renewal_curve
+
+TOLERANCE = 2e-14
+_DEPTHS = (0.1, 1e-12, 1e-50, 1e-250)
+_ONE = Atoms(np.zeros(1), np.ones(1))
+
+
+@dataclass(frozen=True)
+class _Parts:
+    atoms: Atoms
+    curve: Curve | None
+
+
+@lru_cache(maxsize=256)
+def _parts(measure: Measure, plan: Plan) -> _Parts:
+    listed = Atoms(*atoms.listing(measures.atomic_part(measure), plan.horizon))
+    return _Parts(listed, _curve(measure, listed, plan))
+
+
+def _curve(measure: Measure, listed: Atoms, plan: Plan) -> Curve | None:
+    if isinstance(measure, Density):
+        return leaves.curve(measure, plan)
+    if not has_density(measure):
+        return None
+    if isinstance(measure, Combination):
+        weights = [np.array([float(evaluation.enclose(weight, 60))]) for weight, _ in measure.terms]
+        children = [_parts(child, plan).curve for _, child in measure.terms]
+        return _sum([(Atoms(_ONE.places, w), c) for w, c in zip(weights, children, strict=True)], plan)
+    if isinstance(measure, Renewal):
+        base = _parts(measure.base, plan)
+        forcing = _sum([(listed, base.curve)], plan)
+        return forcing and base.curve and renewal_curve(base.atoms, base.curve, listed, forcing, plan)
+    if isinstance(measure, Power):
+        count = atoms.count(measure)
+        if count < 2:
+            return _parts(measures.power(measure.base, count), plan).curve
+        # The largest power of two is split off, so that neighbouring powers share their factors.
+        half = 1 << (count - 1).bit_length() - 1
+        pair = measures.power(measure.base, half), measures.power(measure.base, count - half)
+    else:
+        assert isinstance(measure, Product)
+        pair = measure.factors[0], measures.convolve(*measure.factors[1:])
+    first, second = (_parts(factor, plan) for factor in pair)
+    both = first.curve and second.curve and convolved(first.curve, second.curve, plan)
+    return _sum([(first.atoms, second.curve), (second.atoms, first.curve), (_ONE, both)], plan)
+
+
+def _sum(terms: list[tuple[Atoms, Curve | None]], plan: Plan) -> Curve | None:
+    kept = [(listed, curve) for listed, curve in terms if curve and listed.places.size]
+    return superposed(kept, plan) if kept else None
+
+
+def densities(measure: Measure) -> list[Density]:
+    return [leaf for leaf in measures.leaves(measure) if isinstance(leaf, Density)]
+
+
+def has_density(measure: Measure) -> bool:
+    return bool(densities(measure))
+
+
+def on_array(
+    measure: Measure, part: Part, times: Array, *, depth: float = _DEPTHS[0], tolerance: float = TOLERANCE
+) -> Estimate:
+    """Return the continuous part's cumulative function or density at times ≥ 0, not all 0."""
+    # Horizons come from a short list, so that neighbouring questions share their curves.
+    mantissa, exponent = math.frexp(float(times.max()) * (1 + 1e-9 if part == "cumulative" else 1.05))
+    horizon = math.ldexp(math.ceil(mantissa * 8) / 8, exponent)
+    if not 1e-250 < horizon < 1e250:
+        raise PrecisionError("no digit could be guaranteed: the time is beyond double precision")
+    length = min(leaves.length(leaf, horizon) for leaf in densities(measure))
+    with np.errstate(all="ignore"):
+        curve = _parts(measure, Plan(horizon, length, tolerance, depth)).curve
+    if curve is None:
+        return np.zeros(len(times)), np.zeros(len(times))
+    if part == "density":
+        return _density(curve, times)
+    panels = curve.panel(times * (1 - CLOSE), "left")
+    local = curve.local(panels, times)
+    values = horner(curve.powers, panels, np.minimum(local, 1))
+    rounding = 4 * EPS * times * abs(curve.slopes).sum(axis=0)[panels]
+    return values * (times > 0), (2 * curve.errors[panels] + rounding) * (times > 0)
+
+
+def _density(curve: Curve, times: Array) -> Estimate:
+    panels = curve.panel(times * (1 + CLOSE))
+    local = np.clip(curve.local(panels, times), -1, 1)
+    # The inequalities of Bernstein and Markov bound the slope of the error.
+    steepness = DEGREE / np.sqrt(np.maximum(1 - local**2, DEGREE**-2.0)) * 2 / np.diff(curve.edges)[panels]
+    return horner(curve.slopes, panels, local), 2 * curve.errors[panels] * steepness
+
+
+def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int, tolerance: float = TOLERANCE) -> arb:
+    """Return the continuous part at t > 0, to at most about 40 bits."""
+    place = float(evaluation.enclose(t, 60))
+    times = np.array([place])
+    if part == "density" and any(number.q > 10**9 for number in t.atoms(sp.Rational)):
+        # In doubles, a time just before a jump cannot be told from the time of the jump.
+        times = np.array([place, place * (1 - 4 * CLOSE)])
+    best = None
+    for depth in _DEPTHS:
+        try:
+            values, errors = on_array(measure, part, times, depth=depth, tolerance=tolerance)
+        except PrecisionError:
+            if best is None:
+                raise
+            break
+        error = errors.max() + np.ptp(values) + 1e-290
+        if best is not None and not 8 * error < best.rad():
+            break
+        best = arb(values[0], error)
+        if error <= abs(values[0]) * 2.0 ** -min(bits, 30):
+            break
+    return best
