@@ -1,0 +1,231 @@
+"""The points at which a claim is tested, the same on every run.
+
+From a point of the domain, one symbol at a time is swept along its line: into every piece, onto
+every breakpoint, and across the scales of the expression. Later sweeps start from points of earlier
+ones, which reaches the corners where several symbols are special at once.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise, zip_longest
+from typing import Literal, NamedTuple
+
+import sympy as sp
+from flint import fmpq
+
+from symrenew.core.domain import Domain
+from symrenew.core.equality.claim import Claim
+from symrenew.core.equality.features import Feature, features, line
+from symrenew.core.equality.values import meets, value_at
+from symrenew.core.evaluation import balls
+from symrenew.core.sampling import Point, samples
+from symrenew.core.symbols import substitute
+
+R = sp.Rational
+_MULTIPLES = (R(7, 5), R(10, 37), R(43, 10), R(1, 50), R(11), R(41))
+_LADDER = (*(R(10) ** k * R(8, 7) for k in (1, -1, 2, -2, 3, -3, 4, -5, 6, -8, 9, -13, 14)), R(1, 10**45), R(10**45))
+_COUNTS = (*range(9), 10, 12, 13, 17, 24, 30, 41, 64, 101)
+_GRID = sorted({side * R(3, 2) ** k for side in (1, -1) for k in (*range(-12, 13), *range(-60, 61, 6))})
+
+# A piece must be tested, a breakpoint should be, and the rest are tested if that is cheap.
+Role = Literal["piece", "breakpoint", "moderate", "extreme"]
+_ROLES: tuple[Role, ...] = ("piece", "breakpoint", "moderate", "extreme")
+
+
+class Visit(NamedTuple):
+    point: Point
+    role: Role
+
+
+class Plan:
+    """The points for one claim."""
+
+    def __init__(self, claim: Claim) -> None:
+        self.domain = claim.domain.about(claim.symbols)
+        symbols = claim.symbols.union(*(fact.free_symbols for fact in self.domain.facts))
+        self.facts = (*self.domain.facts, *(Domain.declared(symbol) for symbol in symbols))
+        self.landmarks = [
+            (key, place) for key, place in claim.landmarks if key in symbols and place.free_symbols <= symbols - {key}
+        ]
+        self.features = features(sp.Tuple(claim.left, claim.right, *self.domain.facts))
+        self.whole = {symbol for symbol in symbols if self.domain.is_integer(symbol)}
+        marked = {key for key, _ in self.landmarks}
+        self.symbols = sorted(symbols, key=lambda s: (s not in marked, s not in claim.symbols, s.name))
+
+    def contains(self, point: Point) -> bool:
+        return meets(self.facts, point)
+
+    def starts(self, count: int) -> list[Point]:
+        """Return up to `count` ordinary points, with times on the scale of the law."""
+        generator = random.Random(1)
+        found = [p for p in samples(self.domain, self.symbols, count) if self.contains(p)]
+        for _ in range(0 if found or not self.symbols else 40):
+            rough = {s: generator.choice([1, 1, 1, -1]) * generator.choice([*_MULTIPLES, *_LADDER[:7]]) for s in self.symbols}
+            rough |= {s: sp.ceiling(rough[s]) for s in self.whole}
+            found = [visit.point for s in self.symbols for visit in self.sweep(rough, s)][:count]
+            if found:
+                break
+        return [self._on_scale(point, turn) for turn, point in enumerate(found)]
+
+    def _on_scale(self, point: Point, turn: int) -> Point:
+        for symbol, place in reversed(self.landmarks):
+            size = _rough(place, point)
+            if size and symbol not in self.whole and not size / 8 < abs(point[symbol]) < 8 * size:
+                moved = point | {symbol: size * _MULTIPLES[turn % 3]}
+                point = moved if self.contains(moved) else point
+        return point
+
+    def visits(self, rounds: int) -> list[Visit]:
+        """Return the points of `rounds` sweeps of every symbol, the most telling first."""
+        starts, generator = self.starts(min(rounds, 2) + 1), random.Random(2)
+        found = [Visit(point, "piece") for point in starts]
+        for turn in range(rounds if starts else 0):
+            sweeps = []
+            for symbol in self.symbols:
+                ordinary = [visit.point for visit in found if visit.role != "extreme"]
+                start = starts[turn % len(starts)] if turn < 2 else generator.choice(ordinary)
+                sweep = self.sweep(start, symbol)
+                sweeps.append([v._replace(role="moderate") if turn > 1 and v.role != "extreme" else v for v in sweep])
+                if len(self.symbols) == 1 and turn:
+                    break
+            fresh = [visit for row in zip_longest(*sweeps) for visit in row if visit]
+            found += sorted(fresh, key=lambda visit: _ROLES.index(visit.role))
+        unique: dict[tuple, Visit] = {}
+        for visit in found:
+            unique.setdefault(tuple(visit.point[symbol] for symbol in self.symbols), visit)
+        return list(unique.values())
+
+    def sweep(self, start: Point, symbol: sp.Symbol) -> list[Visit]:
+        """Return the points of the domain that differ from `start` in `symbol` alone."""
+        roles: dict[sp.Expr, Role] = {}
+        for value, role in self._values(start, symbol):
+            for place in (sp.floor(value), sp.ceiling(value)) if symbol in self.whole else (value,):
+                roles.setdefault(place, role)
+        visits = (Visit(start | {symbol: value}, role) for value, role in roles.items())
+        return [visit for visit in visits if self.contains(visit.point)]
+
+    def _values(self, start: Point, symbol: sp.Symbol) -> Iterator[tuple[sp.Expr, Role]]:
+        cuts, scales = self._marks(start, symbol)
+        near = sorted(cuts)
+        unit = min(scales, key=lambda size: max(size, 1 / size), default=R(1))
+        if near:
+            yield from ((_inside(low, high), "piece") for low, high in pairwise(near))
+            reach = near[-1] - near[-2] if len(near) > 1 and not scales else unit
+            yield near[-1] + reach * R(3, 4), "piece"
+            yield near[0] - reach * R(3, 4), "piece"
+        yield from ((cuts[place], "breakpoint") for place in near)
+        if symbol in self.whole:
+            first = max((sp.ceiling(p) for p in near if not self.contains(start | {symbol: sp.ceiling(p) - 1})), default=0)
+            first = first if self.contains(start | {symbol: first + 1}) else min(near, default=R(0))
+            yield from ((first + n, "piece" if n < 3 else "moderate" if n < 14 else "extreme") for n in _COUNTS)
+        yield from ((size * share, "piece") for size in scales for share in _MULTIPLES[:1])
+        yield from ((size * share, "moderate") for share in _MULTIPLES[1:5] for size in scales or [unit])
+        yield from ((side * value, "moderate") for side in (1, -1) for value in (R(1), R(5, 2), R(0)))
+        yield from ((low + (high - low) * share, "moderate") for low, high in pairwise(near) for share in (R(11, 97), R(91, 101)))
+        for place in near:
+            width = min((abs(place - other) for other in near if other != place), default=unit)
+            yield from ((place + side * width / 10**k, "extreme") for k in (3, 12) for side in (1, -1))
+        yield from ((size * share, "extreme") for size in scales for share in (R(41), R(233), R(1, 2000)))
+        yield from ((side * value, "extreme") for side in (1, -1) for value in _LADDER)
+
+    def _marks(self, start: Point, symbol: sp.Symbol) -> tuple[dict[sp.Rational, sp.Expr], list[sp.Rational]]:
+        """Return the breakpoints, each under a rational next to it, and the scales."""
+        exact: list[sp.Expr] = []
+        scales: list[sp.Expr] = []
+        for feature in self.features:
+            if symbol in feature.expr.free_symbols:
+                found = scales if feature.kind == "scale" else exact
+                found += [x for level in _levels(feature, start) for x in roots(feature.expr - level, symbol, start)]
+        for key, place in self.landmarks:
+            if key == symbol and (size := _rough(place, start)):
+                known = value_at(place, start).number
+                scales.insert(0, size)
+                exact += [balls.rational(known) * k for k in (1, 2)] if type(known) is fmpq else []
+        if symbol.is_nonnegative or symbol.is_nonpositive:
+            exact.append(R(0))
+        cuts = {near: place for place in exact if (near := _rough(place, {}, 10**30)) is not None}
+        sizes: list[sp.Rational] = []
+        for size in (abs(size) for place in scales if (size := _rough(place, {}))):
+            sizes += [size] if all(not other / 4 < size < 4 * other for other in sizes) else []
+        return cuts, sizes[:4]
+
+    def neighbours(self, point: Point, symbol: sp.Symbol) -> list[Point]:
+        """Return the points of the domain just to either side."""
+        step = R(1) if symbol in self.whole else (abs(_rough(point[symbol], {}) or 0) or R(1)) / 10**9
+        return [near for side in (1, -1) if self.contains(near := point | {symbol: point[symbol] + side * step})]
+
+
+def _levels(feature: Feature, start: Point) -> Sequence[int]:
+    if feature.kind != "steps":
+        return (0,) if feature.kind == "switch" else (1, -1)
+    here = int(sp.floor(_rough(feature.expr, start) or 0))
+    return sorted({*range(-1, 5), here, here + 1})
+
+
+def _inside(low: sp.Rational, high: sp.Rational) -> sp.Rational:
+    """Return a short fraction well inside an interval."""
+    middle = low + (high - low) * R(3, 5)
+    for limit in (10, 1000, 10**6):
+        if 8 * abs((short := middle.limit_denominator(limit)) - middle) < high - low:
+            return short
+    return middle
+
+
+def _rough(expr: sp.Expr, point: Point, precision: int = 100) -> sp.Rational | None:
+    """Return the value if it is rational, and otherwise a fraction within one part in `precision`."""
+    if expr.is_Rational:
+        return expr
+    number = value_at(expr, point, 128).number
+    if number is None or balls.is_infinite(number) or (number != 0 and abs(balls.magnitude(number)) > 2000):
+        return None
+    value = balls.rational(number)
+    if type(number) is fmpq or not value:
+        return value
+    unit = R(2) ** balls.magnitude(number)
+    return unit * R(Fraction((value / unit).p, (value / unit).q).limit_denominator(precision))
+
+
+def roots(expr: sp.Expr, symbol: sp.Symbol, point: Point) -> list[sp.Expr]:
+    """Return zeros of `expr` along `symbol`: exact for a polynomial, otherwise where the sign changes."""
+    others = {key: value for key, value in point.items() if key != symbol}
+    if found := line(expr, symbol):
+        number = value_at(found[0], others).number
+        return [] if number is None else [balls.rational(number) if type(number) is fmpq else substitute(found[0], others)]
+    try:
+        top = sp.together(substitute(expr, others)).as_numer_denom()[0]
+    except (TypeError, ValueError):  # the other values make a comparison meaningless
+        return []
+    if symbol not in top.free_symbols:
+        return []
+    if found := line(top, symbol):
+        return [found[0]]
+    if top.is_polynomial(symbol) and (poly := sp.Poly(top, symbol)).domain in (sp.ZZ, sp.QQ) and poly.degree() < 9:
+        return list(dict.fromkeys(poly.real_roots()))
+    return [(low + high) / 2 if low != high else low for low, high in brackets(top, symbol, {}, _GRID, 40)]
+
+
+def brackets(
+    expr: sp.Expr, symbol: sp.Symbol, point: Point, grid: Sequence[sp.Rational], halvings: int
+) -> Iterator[tuple[sp.Rational, sp.Rational]]:
+    """Yield narrow intervals across which `expr` changes sign, and points of `grid` where it vanishes."""
+
+    def side(place: sp.Rational) -> int | None:
+        number = value_at(expr, point | {symbol: place}, halvings + 32).number
+        return None if number is None else balls.side(number)
+
+    signs = [(place, side(place)) for place in grid]
+    for (_, before), (place, here), (_, after) in zip([(0, 1), *signs], signs, [*signs[1:], (0, 1)], strict=False):
+        if here == 0 and (before != 0 or after != 0):
+            yield place, place
+    for (low, before), (high, after) in pairwise(pair for pair in signs if pair[1] is not None):
+        if before * after == -1:  # type: ignore[operator]
+            for _ in range(halvings):
+                middle = (low + high) / 2
+                if not (found := side(middle)):
+                    break
+                low, high = (middle, high) if found == before else (low, middle)
+            short = ((low + high) / 2).limit_denominator(10**4)
+            yield (short, short) if low <= short <= high and side(short) == 0 else (low, high)

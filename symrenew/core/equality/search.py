@@ -1,0 +1,232 @@
+"""Looking for a counterexample, and weighing the evidence if there is none."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import sympy as sp
+from flint import ctx
+
+from symrenew.core.domain import Domain
+from symrenew.core.equality.claim import ALLOWED, Claim
+from symrenew.core.equality.effort import diverges, effort
+from symrenew.core.equality.normal import vanishes
+from symrenew.core.equality.points import Plan, Visit
+from symrenew.core.equality.values import Probe, Reading, is_costly, value_at
+from symrenew.core.equality.wording import place, refutation
+from symrenew.core.evaluation import balls
+from symrenew.core.sampling import Point
+from symrenew.core.symbols import substitute
+from symrenew.core.verdict import Verdict
+
+R = sp.Rational
+_SIMPLE = (R(1), R(2), R(1, 2), R(3), R(3, 2), R(1, 4), R(10), R(0), R(-1))
+# Effort is counted in terms added up.
+_MOST_EFFORT = {"piece": 60_000, "breakpoint": 3000, "moderate": 1500, "extreme": 150}
+_BUDGET = 6000
+_COSTLY_POINTS = 6
+_MOST_COSTLY_POINTS = 24
+
+
+class Search:
+    """Tests a claim at the points of its plan, in as many stages as the caller likes."""
+
+    def __init__(self, claim: Claim, *, thorough: bool = True) -> None:
+        self.claim, self.plan = claim, Plan(claim)
+        self.probe = Probe(claim.left, claim.right)
+        self.thorough = thorough
+        self.allowed = ALLOWED[claim.relation]
+        self.seen: set[tuple] = set()
+        self.signs: set[int] = set()
+        self.agreements: list[int] = []
+        self.count = self.spent = 0
+        self.holes: list[str] = []
+        self.doubts: list[str] = []
+        self.excused = False
+        self.visits = self.plan.visits(1)
+        self.probe.focus([visit.point for visit in self.visits if self._affordable(visit)][:12], self.plan.facts)
+
+    def first_look(self) -> Verdict | None:
+        """Test every piece and breakpoint along each symbol."""
+        visits = [visit for visit in self.visits if visit.role in ("piece", "breakpoint")]
+        return self._run(visits[:_MOST_COSTLY_POINTS] if self.probe.costly else visits)
+
+    def second_look(self) -> Verdict | None:
+        """Test everywhere else that can be afforded."""
+        if self.probe.costly:
+            wanted = _COSTLY_POINTS * (1 if self.claim.relation == "=" else 3) - self.count
+            moderate = [visit for visit in self.visits if visit.role == "moderate"]
+            return self._run(moderate[: max(wanted, 2)])
+        found = self._run(self.visits)
+        if found is None and self.thorough:
+            found = self._run(self.plan.visits(2 + min(len(self.plan.symbols), 4)))
+        if found is None and self.claim.relation != "=":
+            found = self._run(Visit(point, "moderate") for point in self._tightest())
+        return found
+
+    def _affordable(self, visit: Visit) -> bool:
+        return effort(sp.Tuple(self.probe.left, self.probe.right), visit.point) <= _MOST_EFFORT[visit.role]
+
+    def _run(self, visits: Iterator[Visit] | list[Visit]) -> Verdict | None:
+        both = sp.Tuple(self.probe.left, self.probe.right)
+        for point, role in visits:
+            key = tuple(point[symbol] for symbol in self.plan.symbols)
+            if key in self.seen:
+                continue
+            self.seen.add(key)
+            cost = effort(both, point)
+            if cost > _MOST_EFFORT[role] and self.plan.symbols:
+                self.doubts += [f"a sum is too long to evaluate{place(point)}"] if role == "piece" else []
+                continue
+            if role in ("moderate", "extreme") and cost > 1 and self.spent > _BUDGET:
+                continue
+            self.spent += cost
+            if diverges(both, point):
+                self.doubts.append(f"a series seems to diverge{place(point)}; state where the claim is to hold")
+                continue
+            reading = self.probe.at(point)
+            if self._fails(point, reading):
+                if self._is_convention(point):
+                    self.excused = True
+                elif found := self._refutation(self._simplest(point)) or self._refutation(point):
+                    return found[0]
+            else:
+                self._record(point, role, reading)
+        return None
+
+    def _fails(self, point: Point, reading: Reading) -> bool:
+        troubles = {reading.left.trouble, reading.right.trouble}
+        if reading.troubled:
+            return troubles == {"", "not real"} and self.claim.relation != "!="
+        if reading.sign is None:
+            return 0 not in self.allowed and vanishes(substitute(self.probe.left - self.probe.right, point), Domain())
+        return reading.sign not in self.allowed
+
+    def _is_convention(self, point: Point) -> bool:
+        """Whether a density fails at this point only, where it jumps."""
+        for symbol in set(self.plan.symbols) - self.plan.whole if self.claim.density else ():
+            readings = [(near, self.probe.at(near)) for near in self.plan.neighbours(point, symbol)]
+            if readings and not any(r.troubled or self._fails(near, r) for near, r in readings):
+                return True
+        return False
+
+    def _record(self, point: Point, role: str, reading: Reading) -> None:
+        if reading.troubled:
+            self._record_trouble(point, role, reading)
+        elif reading.sign is not None:
+            self.count += 1
+            self.signs.add(reading.sign)
+        elif 0 in self.allowed and self.probe.is_sharp(reading):
+            self.count += 1
+            self.agreements.append(reading.bits)
+        elif role == "piece" or (role == "breakpoint" and not self.probe.costly):
+            digits = int(reading.bits * 0.30103)
+            self.doubts.append(f"the sides agree to {digits} digits{place(point)}, too few to settle it")
+
+    def _record_trouble(self, point: Point, role: str, reading: Reading) -> None:
+        sides = {"left": reading.left, "right": reading.right}
+        unknown = [(name, value) for name, value in sides.items() if value.trouble == "unknown"]
+        if unknown:
+            name, value = unknown[0]
+            if role == "piece" and not self._is_isolated(point):
+                self.doubts.append(f"the {name} side has no value{place(point)}: {value.detail}")
+        elif not all(value.trouble for value in sides.values()):
+            name = "left" if reading.left.trouble else "right"
+            if self._is_isolated(point):
+                self.holes.append(f"the {name} side is undefined{place(point)}")
+            elif role != "extreme":
+                advice = "; state where the claim is to hold" if point else ""
+                self.doubts.append(f"the {name} side is undefined{place(point)}{advice}")
+
+    def _is_isolated(self, point: Point) -> bool:
+        """Whether both sides have values next to a point where one has none."""
+        nudged = point
+        for symbol in self.plan.symbols:
+            near = self.plan.neighbours(point, symbol)[:1]
+            nudged = next(iter(self.plan.neighbours(nudged, symbol)), nudged)
+            if any(not self.probe.at(other).troubled for other in near):
+                return True
+        return len(point) > 1 and not self.probe.at(nudged).troubled
+
+    def _simplest(self, point: Point) -> Point:
+        """Move a counterexample to round numbers where it stays one."""
+        both = sp.Tuple(self.probe.left, self.probe.right)
+        for symbol in reversed(self.plan.symbols) if self.thorough and not self.probe.costly else ():
+            for value in _SIMPLE:
+                moved = point | {symbol: value}
+                if moved == point:
+                    break
+                if self.plan.contains(moved) and effort(both, moved) <= _MOST_EFFORT["extreme"]:
+                    reading = self.probe.at(moved)
+                    if not reading.troubled and self._fails(moved, reading) and not self._is_convention(moved):
+                        point = moved
+                        break
+        return point
+
+    def _refutation(self, point: Point) -> tuple[Verdict] | None:
+        """Word a refutation, once a second evaluation at another precision has borne it out."""
+        bits = self.probe.bits + 24
+        reading = self.probe.at(point, bits)
+        if not self._fails(point, reading):
+            self.doubts.append(f"two evaluations disagree{place(point)}")
+            return None
+        sides = [value_at(side, point, bits if is_costly(side) else 4 * bits) for side in (self.claim.left, self.claim.right)]
+        if all(value.trouble for value in sides) or any(value.trouble == "undefined" for value in sides):
+            return None
+        return (refutation(point, sides[0], sides[1], reading),)
+
+    def _tightest(self) -> Iterator[Point]:
+        """Follow an inequality down to where it is closest to failing."""
+        side = -1 if 1 not in self.allowed or (self.claim.relation == "!=" and -1 in self.signs) else 1
+        both, gap = sp.Tuple(self.probe.left, self.probe.right), side * (self.probe.left - self.probe.right)
+        bits = self.probe.bits
+
+        def slack(point: Point) -> balls.Value:
+            affordable = effort(both, point) <= _MOST_EFFORT["extreme"] and self.plan.contains(point)
+            number = value_at(gap, point, bits).number if affordable else None
+            with ctx.workprec(bits):
+                return balls.unknown().rad() if number is None else balls.ball(number).mid()
+
+        for start in self.plan.starts(2 if len(self.plan.symbols) > 1 else 1):
+            for symbol in self.plan.symbols * min(len(self.plan.symbols), 2):
+                marks = sorted(v.point[symbol] for v in self.plan.sweep(start, symbol) if v.point[symbol].is_Rational)
+                grid = [a + (b - a) * R(k, 4) for a, b in pairwise(marks) for k in range(4)] + marks[-1:]
+                grid = sorted({sp.floor(x) for x in grid}) if symbol in self.plan.whole else grid
+                row = [(x, slack(start | {symbol: x})) for x in grid]
+                dips = [(q[1], p[0], r[0]) for p, q, r in zip(row, row[1:], row[2:], strict=False) if p[1] > q[1] <= r[1]]
+                found = [start | {symbol: min(row, key=lambda pair: pair[1])[0]}] if row else []
+                for _, low, high in sorted(dips, key=lambda dip: dip[0])[:3]:
+                    for _ in range(min(24 + self.probe.fineness, 200)):
+                        middle, nudge = (low + high) / 2, (high - low) / 64
+                        if symbol in self.plan.whole:
+                            middle, nudge = sp.floor(middle), R(1)
+                        rises = slack(start | {symbol: middle}) < slack(start | {symbol: middle + nudge})
+                        low, high = (low, middle + nudge) if rises else (middle, high)
+                    ends = (low, high, sp.floor((low + high) / 2), low.limit_denominator(1000))
+                    found += [point for x in ends if self.plan.contains(point := start | {symbol: x})]
+                yield from found
+                start = min([start, *found], key=slack)
+
+    def caveat(self) -> str:
+        """Say which single points were left out."""
+        notes = [*self.holes[:1], *(["the value of a density at a jump is left open"] if self.excused else [])]
+        return f" ({'; '.join(notes)})" if notes else ""
+
+    def conclusion(self) -> Verdict:
+        """Weigh the evidence, once no counterexample has been found."""
+        if self.doubts:
+            return Verdict("undecided", self.doubts[0])
+        if not self.count:
+            found = self.holes[0] if self.holes else "the sides have no real value wherever they were tried"
+            return Verdict("undecided", found if self.visits else "no point that meets the conditions was found")
+        if self.claim.relation == "!=" and self.signs == {1, -1}:
+            return Verdict("undecided", "each side is the larger somewhere, so they may meet in between")
+        points = f" at {self.count} point{'s' * (self.count > 1)}" if self.plan.symbols else ""
+        if self.claim.relation != "=":
+            close = f", to {int(min(self.agreements) * 0.30103)} digits where the sides meet" if self.agreements else ""
+            return Verdict("confirmed", f"it holds{points or ' numerically'}{close}{self.caveat()}")
+        # Rounded down, so that the figure does not hang on the last bits of a ball.
+        digits = int(min(self.agreements, default=0) * 0.30103)
+        how = f"to {min(digits - digits % 5 if digits > 10 else digits, 50)} digits" if self.agreements else "exactly"
+        return Verdict("confirmed", f"the sides agree {how}{points}{self.caveat()}")
