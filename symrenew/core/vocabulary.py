@@ -8,6 +8,7 @@ import sympy as sp
 
 from symrenew.core.errors import SymrenewError
 from symrenew.core.printing import text
+from symrenew.core.printing.prose import latex_call
 
 
 def describe(value: Any) -> str:
@@ -72,3 +73,9 @@ class Vocabulary(metaclass=_Described):
 
     def __repr__(self) -> str:
         return self._description
+
+    def _latex_name(self) -> str:
+        return latex_call(self._description)
+
+    def _repr_latex_(self) -> str:
+        return f"${self._latex_name()}$"

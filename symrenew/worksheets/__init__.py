@@ -1,1 +1,12 @@
-"""Reading a Markdown worksheet and running its statements."""
+"""Reading a Markdown worksheet and running its statements.
+
+`files`, `front_matter`, `markup`, `prose`, `statements` and `sheet` read; nothing is computed until
+`running` hands each statement to `answers`, `tables` or `plots`. What those return is plain data,
+so it can come back from the process that enforces the time limit.
+"""
+
+from symrenew.worksheets.files import find
+from symrenew.worksheets.running import Outcome, run
+from symrenew.worksheets.sheet import Worksheet, parse, read
+
+__all__ = ["Outcome", "Worksheet", "find", "parse", "read", "run"]

@@ -12,6 +12,7 @@ _WORDS = {"oo": r"\infty ", "sqrt": r"\surd ", "Var": r"\operatorname{Var}", "er
 _SIGNS = {"<=": r"\le ", ">=": r"\ge ", "!=": r"\ne ", "->": r"\to ", "**": "^", "...": r"\ldots "}
 _OPERATOR = re.compile(r"[-+=<>*/−·×≤≥≠≈→∼~∗∈±]+|!=")
 _PIECE = re.compile(r"[A-Za-z]+(?:_[A-Za-z0-9]+)?|<=|>=|!=|->|\*\*|\.\.\.|.", re.S)
+_CALL_SIGNS = {"{": r"\{", "}": r"\}", "⟨": "{", "⟩": "}", "·": r" \cdot "}
 _TEXT_ESCAPES = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 
 
@@ -106,3 +107,26 @@ def latex_steps(steps: Iterable[Step]) -> str:
     """Return a derivation as an ``aligned`` block."""
     lines = [f"&{latex(line.equation)} && {latex_sentence(line.reason)}" for line in steps]
     return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+
+
+def latex_call(description: str) -> str:
+    r"""Write a law or a model, given as the call that made it, in words and symbols.
+
+    >>> print(latex_call("RenewalProcess(Erlang(2, rate=lambda))"))
+    \text{Renewal process}(\text{Erlang}(2, \text{rate } \lambda))
+    """
+
+    def piece(match: re.Match[str]) -> str:
+        name, after = match["name"], match["after"]
+        if name is None:
+            return _CALL_SIGNS.get(match[0], match[0] if match[0] in "0123456789.,+-/()[]:^<>= " else " ")
+        spaced = re.sub(r"(?<=[a-z])([A-Z])(?=[a-z])", lambda capital: " " + capital[0].lower(), name)
+        words = spaced.replace("_", " ").replace("gaussian", "Gaussian").replace("weibullII", "Weibull II")
+        if match["dot"] or after:
+            lead = ", " if match["dot"] else ""
+            return rf"\text{{{lead}{words} }} " if after == "=" else rf"\text{{{lead}{words}}}("
+        return _WORDS.get(name) or latex_name(name)
+
+    description = re.sub(r"\*\*(\w+|\([^()]*\))", r"^⟨\1⟩", description).replace("**", "^")
+    description = re.sub(r"\*(?=\d)", "·", description)
+    return re.sub(r"(?P<dot>\.)?(?P<name>[^\W\d]\w*)(?P<after>[(=]?)|.", piece, description)

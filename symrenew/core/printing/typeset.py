@@ -1,7 +1,7 @@
 """Expressions as LaTeX, in the notation of the field."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import sympy as sp
@@ -52,16 +52,22 @@ def _raised(base: str, exp: str | None) -> str:
 
 
 class _Latex(LatexPrinter):
-    def __init__(self, small: bool = False) -> None:
+    def __init__(self, small: bool = False, values: Mapping[sp.Symbol, str] | None = None) -> None:
         super().__init__({"mul_symbol": None, "ln_notation": True, "mat_str": "pmatrix", "mat_delim": ""})
         # In an exponent or a limit a fraction is written with a slash.
         self._small = small
+        self._values = values or {}
 
     def _script(self, expr: sp.Basic) -> str:
-        return str(_Latex(small=True)._print(expr))
+        return str(_Latex(True, self._values)._print(expr))
 
     def _print_Symbol(self, expr: sp.Symbol, style: str = "plain") -> str:
-        return latex_name(expr.name)
+        if expr not in self._values:
+            return latex_name(expr.name)
+        value = self._values[expr]
+        if self._small:
+            value = re.sub(r"^\\frac\{(\d+)\}\{(\d+)\}$", r"(\1/\2)", value)
+        return value
 
     _print_Dummy = _print_Symbol
 
@@ -112,7 +118,8 @@ class _Latex(LatexPrinter):
                 isinstance(factor, order.OPERATORS) and not last
             ):
                 part = bracketed(part)
-            joint = r" \cdot " if part[0].isdigit() else r"\, " if written.endswith("!") else " "
+            numeral = part[0].isdigit() or (factor in self._values and not part.startswith("("))
+            joint = r" \cdot " if numeral else r"\, " if written.endswith("!") else " "
             written += (joint if written else "") + part
         return written or "1"
 
@@ -126,6 +133,8 @@ class _Latex(LatexPrinter):
         written = self._print(base)
         closed = isinstance(shown, AppliedUndef | sp.floor | sp.ceiling | sp.Abs | sp.gamma | sp.binomial)
         simple = shown.is_Symbol or shown.is_NumberSymbol or (shown.is_Integer and shown >= 0)
+        if shown in self._values:
+            closed, simple = written.startswith(("(", r"\left(")), bool(re.fullmatch(r"[\d.]+", written))
         named = re.fullmatch(r"\\?[A-Za-z]+(_\{[^{}]*\})?(\([^()]*\))?", written)
         if not (closed or named or (simple and "^" not in written)):
             written = bracketed(written)
@@ -292,6 +301,20 @@ def latex(expr: sp.Basic) -> str:
     \frac{\lambda t}{2} - \frac{1}{4} + \frac{1}{4} e^{-2 \lambda t}
     """
     return str(_Latex().doprint(expr))
+
+
+def latex_with(expr: sp.Basic, values: Mapping[sp.Symbol, str]) -> str:
+    r"""Return `expr` with `values`, which are LaTeX, written in place of its symbols and not worked out.
+
+    >>> lam, t = sp.symbols("lam t")
+    >>> print(latex_with(lam * t**2 / 2, {lam: "3", t: "-1"}))
+    \frac{3 (-1)^{2}}{2}
+    """
+    tight = re.compile(r"[\d.]+|\\?[A-Za-z]+|\\frac\{\d+\}\{\d+\}|\\sqrt\{\d+\}")
+    closed = {
+        symbol: value if tight.fullmatch(value) else bracketed(value) for symbol, value in values.items()
+    }
+    return str(_Latex(values=closed).doprint(expr))
 
 
 def latex_conditions(facts: Iterable[sp.Basic]) -> list[str]:

@@ -1,0 +1,198 @@
+"""What ``show``, ``derive``, ``check`` and ``\\val`` give: LaTeX and sentences, ready for a page."""
+
+import re
+from dataclasses import dataclass, replace
+
+import sympy as sp
+
+from symrenew.core.errors import SymrenewError
+from symrenew.core.printing import latex, latex_conditions
+from symrenew.core.printing.typeset import latex_with
+from symrenew.core.result import Result
+from symrenew.core.verdict import Verdict
+from symrenew.core.vocabulary import Vocabulary
+from symrenew.language.claims import Side
+from symrenew.language.scope import Scope
+from symrenew.worksheets import decimals
+from symrenew.worksheets.statements import Statement, settings
+from symrenew.worksheets.typed import typed, typed_claim
+
+_SIGNS = {"approximation": r"\approx", "asymptotic": r"\approx"}
+# An exact number with more LaTeX than this tells a reader less than its digits do.
+_LONGEST_EXACT = 240
+
+
+@dataclass(frozen=True)
+class Equation:
+    """A `name`, which may be empty, and the pairs (relation, formula) that follow it."""
+
+    name: str
+    links: tuple[tuple[str, str], ...]
+
+    def __str__(self) -> str:
+        written = " ".join(f"{sign} {formula}" for sign, formula in self.links)
+        return f"{self.name} {written}".strip() if self.name else written.partition(" ")[2]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """An answer. A worked example has the values `given`, and the equation `worked` with them."""
+
+    equation: Equation
+    conditions: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    steps: tuple[tuple[str, str], ...] = ()
+    verdict: Verdict | None = None
+    given: tuple[str, ...] = ()
+    worked: Equation | None = None
+
+
+@dataclass(frozen=True)
+class Judgement:
+    """A claim as it was typed, with its verdict."""
+
+    claim: str
+    conditions: tuple[str, ...]
+    correction: str
+    verdict: Verdict
+
+
+def values_given(statement: Statement, scope: Scope) -> dict[str, Result]:
+    return {scope.symbol(name).name: scope.result(text) for name, text in settings(statement).items()}
+
+
+def show(statement: Statement, scope: Scope) -> Answer:
+    side = scope.side(statement.subject)
+    if isinstance(side.value, Vocabulary) and statement.keyword == "show":
+        return Answer(Equation("", (("=", side.value._latex_name()),)))
+    result, derived = side.result, statement.keyword == "derive"
+    values = values_given(statement, scope)
+    name = _name(side, result, derived)
+    answer = Answer(
+        Equation(name, _links(result, None if values else statement.digits)),
+        tuple(latex_conditions(result.conditions)),
+        result.notes,
+    )
+    if derived:
+        if not result.steps:
+            raise SymrenewError("nothing is derived here, since this is a formula as it stands; use `show`")
+        steps = tuple((latex(step.equation), step.reason) for step in result.steps)
+        answer = replace(answer, steps=steps, verdict=_steady(result.verify()))
+    return _worked(answer, result, values, statement.digits) if values else answer
+
+
+def _name(side: Side, result: Result, derived: bool) -> str:
+    if not isinstance(result.expr, sp.Expr | sp.Tuple):
+        return ""
+    name = typed(side)
+    if not result.steps and not any(node.kind in ("call", "method") for node in side.tree.walk()):
+        name = name if side.tree.kind == "name" or decimals.is_constant(result.expr) else ""
+    if "".join(name.split()) in ("".join(form(result.expr).split()) for form in (latex, decimals.exactly)):
+        return ""
+    # The steps speak of the quantity by its usual name, which the author's must be tied to.
+    if (
+        derived
+        and side.tree.kind in ("name", "call")
+        and result.label is not None
+        and latex(result.label) != name
+    ):
+        return f"{name} = {latex(result.label)}"
+    return name
+
+
+def _links(result: Result, digits: int | None) -> tuple[tuple[str, str], ...]:
+    """Return the exact value, and its decimal if that says more."""
+    expr, sign = result.expr, _SIGNS.get(result.kind, "=")
+    exact = decimals.exactly(expr)
+    if (
+        isinstance(expr, sp.Tuple)
+        and all(map(decimals.is_constant, expr))
+        and not all(e.is_Integer for e in expr)
+    ):
+        cells = (
+            decimals.significant(decimals.value_of(e, digits or decimals.DIGITS), digits or decimals.DIGITS)
+            for e in expr
+        )
+        rounded = (r"\approx", "(" + r",\; ".join(cells) + ")")
+        return (
+            (rounded,)
+            if result.kind == "numeric" or len(exact) > _LONGEST_EXACT
+            else ((sign, exact), rounded)
+        )
+    if not decimals.is_constant(expr):
+        rounded = (
+            ()
+            if digits is None or not isinstance(expr, sp.Expr)
+            else (r"\approx", latex(result.evalf(digits)))
+        )
+        return (rounded,) if rounded and rounded[1] != exact else ((sign, exact),)
+    if expr.is_Integer or (expr.is_Rational and r"\frac" not in exact and digits is None):
+        return ((sign, exact),)
+    wanted = digits or decimals.DIGITS
+    decimal = decimals.significant(decimals.value_of(expr, wanted), wanted)
+    if expr.is_Rational and "times" not in decimal and sp.Rational(decimal) == expr:
+        decimal = decimal.rstrip("0")
+        return ((sign, exact),) if decimal == exact else ((sign, exact), ("=", decimal))
+    unwieldy = result.kind == "numeric" or len(exact) > _LONGEST_EXACT or re.search(r"\d{16}", exact)
+    return ((r"\approx", decimal),) if unwieldy else ((sign, exact), (r"\approx", decimal))
+
+
+def _worked(answer: Answer, result: Result, values: dict[str, Result], digits: int | None) -> Answer:
+    """Add the formula with numbers in it, and then its value."""
+    final = result.subs(values)
+    named = {symbol: values[symbol.name] for symbol in result.free_symbols if symbol.name in values}
+    links = _links(final, digits)
+    substituted = latex_with(
+        result.expr, {symbol: decimals.exactly(value.expr) for symbol, value in named.items()}
+    )
+    if result.kind != "numeric" and substituted != links[0][1] and not result.expr.has(sp.Piecewise):
+        links = ((_SIGNS.get(result.kind, "="), substituted), *links)
+    name = answer.equation.name.partition(" = ")[0]
+    given = {latex(sp.Symbol(symbol)): decimals.exactly(value.expr) for symbol, value in values.items()}
+    for symbol, value in given.items():
+        argument = re.sub(r"\\frac\{(\d+)\}\{(\d+)\}", r"\1/\2", value)
+        name = name.replace(f"({symbol})", f"({argument})")
+    return replace(answer, given=tuple(f"{s} = {v}" for s, v in given.items()), worked=Equation(name, links))
+
+
+def value(statement: Statement, scope: Scope) -> str:
+    """Return the LaTeX that a ``\\val`` stands for."""
+    side = scope.side(statement.subject)
+    if isinstance(side.value, Vocabulary):
+        return side.value._latex_name()
+    values = values_given(statement, scope)
+    result = side.result.subs(values) if values else side.result
+    links = _links(result, statement.digits)
+    return links[-1 if statement.digits else 0][1]
+
+
+def picked(name: str, scope: Scope) -> tuple[str, str]:
+    """Return a picked name and its value, for the key."""
+    chosen = scope.side(name)
+    written = (
+        chosen.value._latex_name()
+        if isinstance(chosen.value, Vocabulary)
+        else decimals.exactly(chosen.result.expr)
+    )
+    return latex(scope.symbol(name)), written
+
+
+def judge(statement: Statement, scope: Scope, bare: bool) -> Judgement:
+    """Check a claim. If `bare`, only the verdict is wanted."""
+    from symrenew.language.checking import check_in
+
+    verdict = check_in(statement.subject, scope)
+    if bare or verdict.status == "undecided":
+        return Judgement("", (), "", verdict)
+    try:
+        claim = typed_claim(scope.claim(statement.subject))
+    except SymrenewError:
+        # A part such as the body of a sum has no value of its own.
+        claim = verdict.latex()
+    correction = "" if verdict.correction is None else latex(verdict.correction)
+    return Judgement(claim, tuple(latex_conditions(verdict.conditions)), correction, verdict)
+
+
+def _steady(verdict: Verdict) -> Verdict:
+    """Drop the count of digits that agreed, which depends on the machine's floating point."""
+    return replace(verdict, reason=re.sub(r" to \d+ digits", "", verdict.reason)) if verdict else verdict

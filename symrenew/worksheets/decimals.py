@@ -1,0 +1,85 @@
+"""Numbers as a handout prints them, in LaTeX."""
+
+from collections.abc import Sequence
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+import sympy as sp
+
+from symrenew.core.errors import PrecisionError
+from symrenew.core.evaluation import evaluate
+from symrenew.core.printing import latex
+from symrenew.core.unevaluated import Unevaluated
+
+DIGITS = 6
+_GUARD = 3
+
+
+def is_constant(expr: sp.Basic) -> bool:
+    """Whether `expr` is one finite number, which a general law's F(2) is not."""
+    opaque = expr.free_symbols or _is_general(expr)
+    return isinstance(expr, sp.Expr) and not opaque and expr not in (sp.oo, -sp.oo)
+
+
+def _is_general(expr: sp.Basic) -> bool:
+    if isinstance(expr, sp.core.function.AppliedUndef):
+        return True
+    return not isinstance(expr, Unevaluated) and any(map(_is_general, expr.args))
+
+
+def value_of(expr: sp.Expr, digits: int) -> Decimal:
+    """Return the value to `digits` digits, and some more if they can be had, so that it rounds right."""
+    if expr.is_Rational:
+        return Context(prec=digits + 30).divide(Decimal(int(expr.p)), Decimal(int(expr.q)))
+    try:
+        return Decimal(str(evaluate(expr, digits + _GUARD)))
+    except PrecisionError:
+        return Decimal(str(evaluate(expr, digits)))
+
+
+def significant(value: Decimal, digits: int) -> str:
+    r"""Write `digits` significant digits.
+
+    >>> print(significant(Decimal("9.282032"), 3), significant(Decimal("0.0000016"), 2))
+    9.28 1.6 \times 10^{-6}
+    """
+    if not value.is_finite():
+        return r"-\infty" if value < 0 else r"\infty"
+    if not value:
+        return "0"
+    value = Context(prec=digits, rounding=ROUND_HALF_UP).plus(value)
+    size = value.adjusted()
+    if -4 <= size < digits:
+        return f"{value:.{digits - 1 - size}f}"
+    mantissa = f"{value:.{digits - 1}e}".partition("e")[0]
+    return rf"{mantissa} \times 10^{{{size}}}"
+
+
+def exactly(expr: sp.Basic) -> str:
+    r"""Write an exact value; a fraction that is at home as a decimal is one.
+
+    >>> print(exactly(sp.Rational(677, 10000)), exactly(sp.Rational(7, 2)))
+    0.0677 \frac{7}{2}
+    """
+    if expr.is_Rational and expr.q % 5 == 0 and abs(expr.p) < 10**12 and 10**30 % expr.q == 0:
+        value = value_of(expr, 60).normalize(Context(prec=90))
+        return significant(value, len(value.as_tuple().digits))
+    return latex(expr)
+
+
+def column(exprs: Sequence[sp.Basic], digits: int) -> list[str]:
+    """Write the cells of a table, with one number of decimal places where their sizes allow it."""
+    if all(expr.is_Integer or not is_constant(expr) for expr in exprs):
+        return [latex(expr) for expr in exprs]
+    values = [value_of(expr, digits) if is_constant(expr) else None for expr in exprs]
+    sizes = [value.adjusted() for value in values if value and value.is_finite()] or [0]
+    places = digits - 1 - max(sizes)
+    fixed = places >= 0 and max(sizes) >= -3 and min(sizes) + places >= min(1, digits - 1)
+
+    def cell(expr: sp.Basic, value: Decimal | None) -> str:
+        if value is None:
+            return latex(expr)
+        if not fixed or not value.is_finite():
+            return significant(value, digits)
+        return f"{value.quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, Context(prec=digits + 9)):f}"
+
+    return list(map(cell, exprs, values))

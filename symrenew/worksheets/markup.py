@@ -1,0 +1,106 @@
+"""What a worksheet adds to CommonMark: mathematics, ``\\val``, ``:::`` lines and comments.
+
+HTML is off, so ``<b>`` is text.
+"""
+
+import re
+from functools import cache
+
+from markdown_it import MarkdownIt
+from markdown_it.rules_block import StateBlock
+from markdown_it.rules_inline import StateInline
+
+DEEPEST = 24
+_ENVIRONMENT = re.compile(r"\\begin\{((?:equation|align|gather|multline|eqnarray|displaymath)\*?)\}")
+# As in Pandoc, "$5 and $10" holds no formula: one hugs its dollars, and no digit follows it.
+_HUGGING = re.compile(r"\$(?!\s)((?:\\.|[^$\\])+)(?<!\s)\$(?!\d)", re.S)
+_SPACED = re.compile(r"\$((?:\\.|[^$\\])+)\$(?![\d\\])", re.S)
+_CLOSERS = {"$$": "$$", "\\[": "\\]", "\\(": "\\)"}
+
+
+def closing_brace(text: str, opening: int) -> int | None:
+    """Return the position of the brace that closes the one at `opening`."""
+    depth = 0
+    for match in re.compile(r"\\.|[{}]", re.S).finditer(text, opening):
+        depth += {"{": 1, "}": -1}.get(match[0], 0)
+        if depth == 0:
+            return match.start()
+    return None
+
+
+def _delimited(text: str, start: int, limit: int) -> tuple[str, int] | None:
+    """Return the formula that $$, \\[, \\( or \\begin opens at `start`, and where it ends."""
+    if environment := _ENVIRONMENT.match(text, start):
+        closer = rf"\end{{{environment[1]}}}"
+        end = text.find(closer, start, limit)
+        return None if end < 0 else (text[start : end + len(closer)], end + len(closer))
+    closer = _CLOSERS.get(text[start : start + 2], "")
+    end = text.find(closer, start + 2, limit) if closer else -1
+    return None if end < 0 else (text[start + 2 : end], end + 2)
+
+
+def _formula_at(text: str, start: int, limit: int) -> tuple[str, str, int] | None:
+    if found := _delimited(text, start, limit):
+        return ("math" if text.startswith("\\(", start) else "display", *found)
+    if text.startswith("\\val{", start) and (end := closing_brace(text, start + 4)) and end < limit:
+        return "value", text[start + 5 : end], end + 1
+    match = _HUGGING.match(text, start, limit)
+    if match is None and (match := _SPACED.match(text, start, limit)):
+        inner = match[1]
+        if not (inner[0].isspace() and inner[-1].isspace() and re.search(r"[\\^_=<]|^\s+\w\s+$", inner)):
+            return None
+    return None if match is None else ("math", match[1], match.end())
+
+
+def _inline(state: StateInline, silent: bool) -> bool:
+    text, start = state.src, state.pos
+    if text.startswith("<!--", start) and (end := text.find("-->", start, state.posMax)) >= 0:
+        state.pos = end + 3
+        return True
+    found = _formula_at(text, start, state.posMax) if text[start] in "$\\" else None
+    if found is None and text.startswith("\\val{", start):
+        found = "unclosed", "", start + 5
+    if found is None:
+        return False
+    kind, content, state.pos = found
+    if not silent:
+        token = state.push(kind, "", 0)
+        token.content, token.meta = content, {"lines": text.count("\n", 0, start)}
+    return True
+
+
+def _block(state: StateBlock, first: int, last: int, silent: bool) -> bool:
+    """Take a ``:::`` line, a comment or a displayed formula, whose lines Markdown would misread."""
+    text, start = state.src, state.bMarks[first] + state.tShift[first]
+    limit = state.eMarks[last - 1]
+    if text.startswith("::", start):
+        kind, end = "division", state.eMarks[first]
+    elif text.startswith("<!--", start):
+        kind, end = "comment", text.find("-->", start, limit) + 3
+    elif text.startswith(("$$", "\\[", "\\begin"), start) and (found := _delimited(text, start, limit)):
+        kind, end = "display", found[1]
+    else:
+        return False
+    lines = text.count("\n", start, end) + 1
+    if end < start or text[end : state.eMarks[first + lines - 1]].strip():
+        return False
+    if kind == "display" and re.search(r"\n\s*(\n|```|:::)", text[start:end]):
+        return False
+    if not silent:
+        token = state.push(kind, "", 0)
+        source = state.getLines(first, first + lines, state.blkIndent, False).strip()
+        token.content = source[2:-2] if kind == "display" and source[:2] in _CLOSERS else source
+        token.map, state.line = [first, first + lines], first + lines
+    return True
+
+
+@cache
+def markdown() -> MarkdownIt:
+    # The parser drops whatever lies deeper than its own limit, so ours is lower and is an error.
+    parser = MarkdownIt("commonmark", {"html": False, "typographer": True, "maxNesting": DEEPEST + 4})
+    parser.enable(["table", "smartquotes"])
+    parser.inline.ruler.before("escape", "mathematics", _inline)
+    parser.block.ruler.before(
+        "table", "worksheet", _block, {"alt": ["paragraph", "reference", "blockquote", "list"]}
+    )
+    return parser

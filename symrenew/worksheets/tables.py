@@ -1,0 +1,82 @@
+"""What ``table`` gives."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symrenew.core.errors import SymrenewError
+from symrenew.core.printing import latex, text
+from symrenew.language.claims import Side
+from symrenew.language.scope import Scope
+from symrenew.worksheets import decimals
+from symrenew.worksheets.answers import values_given
+from symrenew.worksheets.statements import Range, Statement, labelled, range_of, split
+from symrenew.worksheets.typed import typed
+
+MOST_ROWS = 500
+_DIGITS = 5
+
+
+@dataclass(frozen=True)
+class Tabulation:
+    """Column heads and rows of cells, in LaTeX. The variable comes first."""
+
+    heads: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+
+
+def tabulate(statement: Statement, scope: Scope) -> Tabulation:
+    span = range_of(statement)
+    variable, points = scope.symbol(span.variable), _points(span, scope)
+    scope = freed(scope, variable)
+    fixed = values_given(statement, scope)
+    sides = [scope.side(labelled(item)[0]) for item in split(statement.subject)]
+    heads, columns = [latex(variable)], [_variable_column(points)]
+    for side in sides:
+        values = [side.at({**fixed, variable: point}).expr for point in points]
+        exact = "exactly" in statement.clauses
+        columns.append(
+            list(map(latex, values)) if exact else decimals.column(values, statement.digits or _DIGITS)
+        )
+        heads.append(name_of(side))
+    return Tabulation(tuple(heads), tuple(zip(*columns, strict=True)))
+
+
+def freed(scope: Scope, variable: sp.Symbol) -> Scope:
+    """Return `scope`, provided that `variable` is free to vary in it."""
+    if variable.name in scope.names:
+        raise SymrenewError(f"{variable} has a value already, so it cannot vary; use another letter")
+    return scope
+
+
+def name_of(side: Side) -> str:
+    """Name a column or a curve; nothing, if the side has a value only at given numbers."""
+    try:
+        return typed(side)
+    except SymrenewError:
+        return ""
+
+
+def _variable_column(points: list[sp.Expr]) -> list[str]:
+    """Write 1/2, 9/10 and 1 as 0.5, 0.9 and 1, but leave 1/3 a fraction."""
+    if not all(point.is_infinite or (point.is_Rational and 10**4 % point.q == 0) for point in points):
+        return list(map(decimals.exactly, points))
+    return [f"{decimals.value_of(p, 30).normalize():f}" if p.is_Rational else latex(p) for p in points]
+
+
+def _points(span: Range, scope: Scope) -> list[sp.Expr]:
+    if span.ends is None:
+        listed = scope.result(span.values or "").expr
+        points = list(listed) if isinstance(listed, sp.Tuple) else []
+    else:
+        low, high = (scope.result(end).expr for end in span.ends)
+        if not (low.is_Integer and high.is_Integer):
+            raise SymrenewError(
+                f"a table runs between whole numbers, not from {text(low)} to {text(high)}; list others with `in [...]`"
+            )
+        points = list(map(sp.Integer, range(low, min(high, low + MOST_ROWS) + 1)))
+    if not points or not all(isinstance(point, sp.Expr) for point in points):
+        raise SymrenewError(f"{span.variable} needs values: write `in [1, 2, 5]` or `from 1 to 5`")
+    if len(points) > MOST_ROWS:
+        raise SymrenewError(f"a table has at most {MOST_ROWS} rows")
+    return points

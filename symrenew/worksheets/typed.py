@@ -1,0 +1,193 @@
+"""An expression in LaTeX as its author typed it: the same terms, in the same order, with the same names.
+
+What mathematics has no notation for, such as ``policy.cost_rate(T)`` or a name like ``best``, is
+worked out, and stands under the label of its Result, or else as its value.
+"""
+
+import re
+from dataclasses import replace
+
+import sympy as sp
+
+from symrenew.core.errors import SymrenewError
+from symrenew.core.printing import latex
+from symrenew.core.printing.typeset import bracketed, latex_name, latex_with
+from symrenew.core.result import Result
+from symrenew.core.vocabulary import Vocabulary
+from symrenew.language.claims import Claim, Side
+from symrenew.language.functions import BINDERS, CONSTANTS, FUNCTIONS
+from symrenew.language.tokens import Node
+from symrenew.worksheets.decimals import exactly
+
+_RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "≈": r"\approx", "==": "="}
+_JOINTS = {"all": r" \quad\text{and}\quad ", "iff": r" \iff ", "solves": r" \quad\text{solves}\quad "}
+_SUM = re.compile(r"(?<=\S) [-+] |^-")
+
+
+def typed(side: Side) -> str:
+    return _Writer(side).written(side.tree)
+
+
+def typed_claim(claim: Claim) -> str:
+    chains = []
+    for chain in claim.chains:
+        signs = ("", *(f" {_RELATIONS.get(sign, sign)} " for sign in chain.relations))
+        chains.append("".join(sign + typed(side) for sign, side in zip(signs, chain.sides, strict=True)))
+    return _JOINTS[claim.kind].join(chains)
+
+
+def _is_letter(name: str) -> bool:
+    return r"\mathit" not in latex_name(name) and not re.match(r"[A-Za-z]{2}", latex_name(name))
+
+
+def _outer(written: str) -> str:
+    """Return `written` without what is inside its brackets."""
+    count = 1
+    while count:
+        written, count = re.subn(r"[({\[][^(){}\[\]]*[)}\]]", "□", written)
+    return written
+
+
+def _factor(written: str) -> str:
+    return bracketed(written) if _SUM.search(_outer(written)) else written
+
+
+def _base(written: str) -> str:
+    simple = re.fullmatch(r"[\d.]+|\\(left|binom).*□|(\\?[A-Za-z]+□?(_□)?'*)?(\\left)?□?", _outer(written))
+    return written if simple and not written.startswith(r"\sqrt") else bracketed(written)
+
+
+class _Writer:
+    def __init__(self, side: Side, small: bool = False) -> None:
+        self._side, self._small = side, small
+
+    def _script(self, node: Node) -> str:
+        return _Writer(self._side, small=True).written(node)
+
+    def written(self, node: Node) -> str:
+        parts = node.children
+        match node.kind:
+            case "group" | "brackets" if len(parts) == 1:
+                return self.written(parts[0])
+            case "number":
+                return re.sub(r"[eE]\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", node.value)
+            case "name" if _is_letter(node.value) and node.value not in CONSTANTS:
+                return latex_name(node.value)
+            case "sum":
+                terms = (
+                    f"{sign} {self.written(part) if (sign, i) == ('+', 0) else _factor(self.written(part))}"
+                    for i, (sign, part) in enumerate(zip(node.value, parts, strict=True))
+                )
+                return re.sub(r"^\+ |(?<=^-) ", "", " ".join(terms))
+            case "term":
+                return self._term(node)
+            case "power":
+                return f"{_base(self.written(parts[0]))}^{{{self._script(parts[1])}}}"
+            case "suffix":
+                return _base(self.written(parts[0])) + ("!" if node.value == "!" else r"\%")
+            case "relation":
+                signs = ("", *(f" {_RELATIONS.get(s.value, s.value)} " for s in node.value))
+                return "".join(sign + self.written(part) for sign, part in zip(signs, parts, strict=True))
+            case "call" if (call := self._call(node)) is not None:
+                return call
+        return self._worked_out(node)
+
+    def _term(self, node: Node) -> str:
+        factors: list[str] = []
+        for sign, part in zip(node.value, node.children, strict=True):
+            written = self.written(part)
+            if sign == "*":
+                factors.append(written)
+            elif self._small:
+                below = (
+                    written
+                    if re.fullmatch(r"[\d.]+|\\?[A-Za-z]+([_^]□)*□?", _outer(written))
+                    else bracketed(written)
+                )
+                factors = [f"{_factor(_product(factors))}/{below}"]
+            else:
+                factors = [rf"\frac{{{_product(factors)}}}{{{written}}}"]
+        return _product(factors)
+
+    def _call(self, node: Node) -> str | None:
+        (name, primes), parts = node.value[:2], node.children
+        defined = name in self._side.scope.names
+        if name in BINDERS and not defined:
+            return self._bound(BINDERS[name], parts)
+        if name in FUNCTIONS and not defined and not primes:
+            if name == "exp":
+                return f"e^{{{self._script(parts[0])}}}"
+            if name == "sqrt":
+                return rf"\sqrt{{{self.written(parts[0])}}}"
+            if any(part.kind == "brackets" for part in parts):
+                return None
+            slots = {sp.Symbol(f"x_{i}"): self.written(part) for i, part in enumerate(parts)}
+            return (
+                latex_with(FUNCTIONS[name].build(*slots), slots)
+                if name == "factorial"
+                else self._filled(name, slots)
+            )
+        if not _is_letter(name):
+            return None
+        return latex_name(name) + "'" * primes + bracketed(", ".join(map(self._script, parts)))
+
+    def _filled(self, name: str, slots: dict[sp.Symbol, str]) -> str | None:
+        """Write a function of mathematics, if each argument stands alone in its notation."""
+        built = FUNCTIONS[name].build(*slots)
+        if set(built.args) != set(slots):
+            return latex_with(built, slots)
+        arguments = list(slots.values())
+        return re.sub(r"x_\{(\d+)\}", lambda slot: arguments[int(slot[1])], latex(built))
+
+    def _bound(self, kind: str, parts: tuple[Node, ...]) -> str | None:
+        if len(parts) == 2 and parts[1].kind == "brackets":
+            parts = (parts[0], *parts[1].children)
+        if (
+            any(inner.kind == "method" for inner in parts[0].walk())
+            or len(parts) < 2
+            or parts[1].kind != "name"
+        ):
+            return None
+        if kind not in ("sum", "product", "integral", "limit", "derivative"):
+            return None
+        if any(inner.kind == "call" and not self._has_notation(inner) for inner in parts[0].walk()):
+            return None
+        body, (x, *ends) = _factor(self.written(parts[0])), map(self._script, parts[1:])
+        match kind, ends:
+            case "sum" | "product", [low, high]:
+                return rf"\{kind[:4]}_{{{x}={low}}}^{{{high}}} {body}"
+            case "integral", [low, high]:
+                return rf"\int_{{{low}}}^{{{high}}} {body} \, d{x}"
+            case "limit", [point]:
+                return rf"\lim_{{{x} \to {point}}} {body}"
+            case "derivative", []:
+                return rf"\frac{{d}}{{d {x}}} {body}"
+        return None
+
+    def _has_notation(self, call: Node) -> bool:
+        return call.value[0] in FUNCTIONS or call.value[0] in BINDERS or _is_letter(call.value[0])
+
+    def _worked_out(self, node: Node) -> str:
+        value = replace(self._side, tree=node).value
+        if isinstance(value, Vocabulary):
+            return value._latex_name()
+        if not isinstance(value, Result):
+            try:
+                value = replace(self._side, tree=node).result
+            except SymrenewError:
+                return latex(sp.core.symbol.Str(str(value)))
+        named = value.label is not None and isinstance(value.expr, sp.Expr)
+        return latex(value.label) if named else exactly(value.expr)
+
+
+def _product(factors: list[str]) -> str:
+    if len(factors) == 1:
+        return factors[0]
+    written = ""
+    for position, factor in enumerate(factors):
+        # A sum or an integral would swallow the factors after it.
+        greedy = position < len(factors) - 1 and re.search(r"\\(sum|prod|int|lim)_|\\frac\{d\}", factor)
+        factor = bracketed(factor) if greedy else _factor(factor)
+        numeral = re.match(r"\d|\\frac\{\d", factor) or "/" in _outer(written)
+        written += (r" \cdot " if numeral else " ") * bool(written) + factor
+    return written
