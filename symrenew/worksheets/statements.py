@@ -29,6 +29,7 @@ _MARKERS = {
     "exactly": r"exactly\b",
     "for": r"for\b",
     "mark": r"mark\b",
+    "quietly": r"quietly\b",
     "seed": r"seed\b",
     "showing": r"showing\b",
     "to": r"to\b",
@@ -37,8 +38,8 @@ _CLAUSES = {
     "show": ("as", "at", "digits", "assuming"),
     "derive": ("as", "at", "digits", "assuming"),
     "val": ("at", "digits", "assuming"),
-    "check": ("assuming",),
-    "refute": ("assuming",),
+    "check": ("assuming", "quietly"),
+    "refute": ("assuming", "quietly"),
     "plot": ("for", "at", "mark", "showing", "caption", "assuming"),
     "path": ("to", "at", "seed", "caption", "assuming"),
     "table": ("for", "at", "digits", "exactly", "caption", "assuming"),
@@ -140,7 +141,7 @@ def with_clauses(keyword: str, text: str, line: int, position: int) -> Statement
         name, content = str(marker.lastgroup), text[marker.end() : end].strip()
         if name in clauses:
             raise Fault(line, f"`{name}` occurs twice in this statement")
-        if bool(content) == (name == "exactly"):
+        if bool(content) == (name in ("exactly", "quietly")):
             raise Fault(
                 line, f"{content!r} cannot follow `{name}`" if content else f"nothing follows `{name}`"
             )
