@@ -1,7 +1,9 @@
 """The command line. A command imports what it needs when it runs, so that the others start fast."""
 
 import os
+import signal
 import sys
+import traceback
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated
@@ -10,10 +12,11 @@ import typer
 
 from symrenew import __version__
 from symrenew.cli.options import examples
-from symrenew.core.errors import SymrenewError
+from symrenew.core.errors import PrecisionError, SymrenewError
+from symrenew.language.errors import TimeLimit, Unsettled
 
 _MODULES = ("solve", "evaluate")
-_BAD_INPUT, _INTERRUPTED = 2, 130
+_BAD_INPUT, _UNDECIDED, _OWN_FAULT, _INTERRUPTED = 2, 3, 70, 130
 
 
 def _show_version(asked: bool) -> None:
@@ -50,7 +53,9 @@ def application() -> typer.Typer:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
-    """Run a command and exit: with 2 on bad input, and with 130 on Ctrl-C."""
+    """Run a command and exit with its status; docs/command-line.md lists them."""
+    # A request to end unwinds as Ctrl-C does, which stops child processes and removes partial files.
+    before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     for stream in (sys.stdout, sys.stderr):
         # A terminal or a pipe that cannot show λ still gets the answer.
         if hasattr(stream, "reconfigure"):
@@ -59,9 +64,15 @@ def main(arguments: Sequence[str] | None = None) -> None:
         application()(args=arguments, prog_name="symrenew")
     except SymrenewError as error:
         print(f"error: {error}", file=sys.stderr)
-        sys.exit(_BAD_INPUT)
+        sys.exit(_UNDECIDED if isinstance(error, TimeLimit | Unsettled | PrecisionError) else _BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
+    except Exception:  # noqa: BLE001 (Python's own status, 1, would say that a claim has failed)
+        traceback.print_exc()
+        print("error: this is a fault in symrenew, not in the input", file=sys.stderr)
+        sys.exit(_OWN_FAULT)
+    finally:
+        signal.signal(signal.SIGTERM, before)

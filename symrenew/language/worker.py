@@ -5,6 +5,7 @@ Signals and timers cannot interrupt FLINT or a long multiplication, and Windows 
 
 from __future__ import annotations
 
+import faulthandler
 import multiprocessing
 import os
 import pickle
@@ -12,7 +13,8 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
@@ -21,6 +23,8 @@ from symrenew.language.errors import TimeLimit
 
 _Value = TypeVar("_Value")
 _LONGEST_WAIT = 1_000_000  # seconds; the system call overflows soon after
+_START_UP = 60  # seconds in which the child must have imported what a call needs
+_GRACE = 5  # seconds past the limit, after which the child ends itself
 
 
 class Worker:
@@ -46,18 +50,20 @@ class Worker:
         """Return ``function(*arguments)``. The function, its arguments and its value must pickle."""
         if not self._seconds:
             return function(*arguments)
-        request = pickle.dumps((function, arguments))
+        seconds = min(self._seconds, _LONGEST_WAIT)
+        request = pickle.dumps((function, arguments, seconds))
         answered = False
-        connection = self._connection()
         try:
+            connection = self._connection()
             connection.send_bytes(request)
-            # The clock starts once the child has imported what the call needs.
-            connection.recv_bytes()
-            if not connection.poll(min(self._seconds, _LONGEST_WAIT)):
-                raise TimeLimit(f"stopped at the time limit of {self._seconds:g} s; --timeout sets it")
-            succeeded, value = pickle.loads(connection.recv_bytes())
+            # An empty message says that the child has imported what the call needs, and starts the clock.
+            for allowed in (_START_UP, seconds):
+                if not connection.poll(allowed):
+                    raise TimeLimit(f"stopped at the time limit of {self._seconds:g} s; --timeout sets it")
+                reply = connection.recv_bytes()
+            succeeded, value = pickle.loads(reply)
             answered = True
-        except (EOFError, OSError):
+        except (EOFError, ConnectionError):
             raise TimeLimit("the computation ended abruptly, most likely for lack of memory") from None
         finally:
             if not answered:
@@ -67,7 +73,7 @@ class Worker:
         return value
 
     def stop(self) -> None:
-        """Kill the child. Another thread may call this; a call in progress then raises TimeLimit."""
+        """Kill the child. The next call starts another."""
         child, self._child = self._child, None
         if child:
             process, connection = child
@@ -81,23 +87,40 @@ class Worker:
             context: Any = multiprocessing.get_context(self._method or ("fork" if can_fork else "spawn"))
             ours, theirs = context.Pipe()
             process = context.Process(target=_serve, args=(theirs,), daemon=True)
-            process.start()
-            self._child = process, ours
+            with _interrupts_held():
+                process.start()
+                self._child = process, ours
             theirs.close()
         return self._child[1]
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Delay Ctrl-C until the child is on record. The child inherits the mask, and so starts in silence."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _serve(connection: Connection) -> None:
     # Ctrl-C reaches the whole process group. The parent answers it, and kills this process.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    while True:
-        try:
-            function, arguments = pickle.loads(connection.recv_bytes())
-        except EOFError:
-            return
-        connection.send_bytes(b"")
-        connection.send_bytes(_outcome(function, arguments))
+    with open(os.devnull, "w") as nowhere, suppress(EOFError, ConnectionError):
+        while True:
+            function, arguments, seconds = pickle.loads(connection.recv_bytes())
+            connection.send_bytes(b"")
+            # This watchdog needs no interpreter lock, so it also ends an orphan that is stuck in C code.
+            faulthandler.dump_traceback_later(seconds + _GRACE, file=nowhere, exit=True)
+            outcome = _outcome(function, arguments)
+            faulthandler.cancel_dump_traceback_later()
+            connection.send_bytes(outcome)
 
 
 def _outcome(function: Callable[..., Any], arguments: tuple) -> bytes:
