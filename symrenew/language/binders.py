@@ -7,6 +7,7 @@ dropped, so that it does not become a condition on the whole.
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -19,7 +20,7 @@ from symrenew.core.printing import text
 from symrenew.core.result import Result
 from symrenew.core.symbols import name_dummies, root_sum
 from symrenew.language import sizes
-from symrenew.language.conditions import related, truth
+from symrenew.language.conditions import listed, related, truth
 from symrenew.language.definitions import variable_name
 from symrenew.language.derivatives import density, derivative
 from symrenew.language.errors import LanguageError, Unsettled
@@ -146,13 +147,30 @@ def _limit(run: Interpreter, node: Node) -> Formula:
     return right
 
 
+def _between(run: Interpreter, node: Node) -> Formula:
+    """Read [F] from a to b, which is F(b) - F(a). Where F has no value, its limit from inside is taken."""
+    body, name, low, high = _ranged(node)
+
+    def at(place: Node, side: str) -> Formula:
+        end = run.formula(place)
+        if not expr_of(end).is_infinite:
+            with suppress(LanguageError):
+                return run.binding(name, end).formula(body)
+        variable, sign = (
+            Node(*leaf, (), place.start, place.end) for leaf in (("name", name), ("string", side))
+        )
+        return _limit(run, replace(node, children=(body, variable, place, sign)))
+
+    return applied(lambda upper, lower: upper - lower, at(high, "-"), at(low, "+"))
+
+
 def _piecewise(run: Interpreter, node: Node) -> Formula:
     parts: list[Formula] = []
     excluded: list[sp.Basic] = []
     for case in node.children:
-        if case.kind != "brackets" or len(case.children) != 2:
+        if case.kind != "brackets" or len(case.children) < 2:
             raise fault("each case is written (value, condition); the last condition may be True", case)
-        when = truth(run, case.children[1])
+        when = applied(sp.And, *(truth(run, item) for item in listed(case.children[1:])))
         domain = ambient().given(*excluded)
         holds = domain.decide(expr_of(when))
         if holds is False:
@@ -222,6 +240,7 @@ RULES: dict[str, Callable[[Interpreter, Node], Formula]] = {
     "derivative": derivative,
     "∂": density,
     "limit": _limit,
+    "between": _between,
     "piecewise": _piecewise,
     "indicator": lambda run, node: _of_condition(run, node, lambda when: sp.Piecewise((1, when), (0, True))),
     "not": lambda run, node: _of_condition(run, node, sp.Not),

@@ -14,7 +14,13 @@ from symrenew.language.tokens import OPERAND_ENDS, Token, closing, fault, same_l
 # Letters that usually name a function. They multiply a bracket only if they are in use as symbols.
 _FUNCTION_LETTERS = frozenset([*"fghmuFGHMNPRSUVWZCE", "Phi", "phi", "psi", "Lambda", "Fbar"])
 _OF_RANDOM_QUANTITIES = ("E", "P", "Pr", "Var")
+_ROLES = {
+    **{("NAME", name): name[0] for name in ("i", "pi", "e", "exp")},
+    **{("COMMA", kind): "," for kind in (",", "limits")},
+    ("RELATION", "="): "=",
+}
 _NUMBERED = re.compile(r"[A-Za-z][0-9]*")
+_GLUED = re.compile(r"(exp|ln|log|sqrt|sin|cos|tan|erf)([0-9]+|[tx](?<!cost))")
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,7 @@ class Meanings:
 
 def resolved(tokens: list[Token], meanings: Meanings) -> list[Token]:
     """Mark each name as a function or a value."""
+    tokens = _with_imaginary_unit(tokens, meanings)
     bare = [token for position, token in enumerate(tokens) if _is_bare(tokens, position)]
     symbols = meanings.symbols | {token.value for token in bare}
     general = meanings.general or any(t.value in ("GeneralLifetime", "iff") for t in tokens)
@@ -58,6 +65,8 @@ def resolved(tokens: list[Token], meanings: Meanings) -> list[Token]:
     if general:
         functions |= GENERAL - symbols - meanings.formulas
     for token in bare:
+        if token.value not in meanings and (glued := _GLUED.fullmatch(token.value)):
+            raise fault(f"{token.value} would be a new symbol; write {glued[1]}({glued[2]})", token)
         if token.value not in meanings and (parts := _split(token.value, frozenset(symbols))):
             raise fault(
                 f"{token.value} would be a new symbol; for the product, write {'*'.join(parts)}", token
@@ -82,6 +91,42 @@ def resolved(tokens: list[Token], meanings: Meanings) -> list[Token]:
     return done
 
 
+def _with_imaginary_unit(tokens: list[Token], meanings: Meanings) -> list[Token]:
+    """Read i as √-1 in a text that has e^(2πi…), unless i is an index or has a meaning."""
+    spelt = "".join(_ROLES.get(token[:2], "" if token[:2] == ("TIMES", "*") else ".") for token in tokens)
+    if (
+        "i" in meanings
+        or "e" not in spelt
+        or re.search(r"i=|,i,", spelt)
+        or not re.search(r"p\.?i|ip", spelt)
+    ):
+        return tokens
+    root = [("FUNCTION", "sqrt"), ("OPEN", "("), ("ADD", "-"), ("NUMBER", "1"), ("CLOSE", ")")]
+    return [
+        token._replace(kind=kind, value=value)
+        for token in tokens
+        for kind, value in (root if token[:2] == ("NAME", "i") else [token[:2]])
+    ]
+
+
+def _raised_bracket(tokens: list[Token], position: int) -> int | None:
+    """Return where the bracket opens in a name that is written like F^2(t)."""
+    if [token.kind for token in tokens[position + 1 : position + 3]] not in (
+        ["POWER", "OPEN"],
+        ["POWER", "NUMBER"],
+    ):
+        return None
+    after = (closing(tokens, position + 2) if tokens[position + 2].kind == "OPEN" else position + 2) + 1
+    return after if after < len(tokens) and tokens[after][:2] == ("OPEN", "(") else None
+
+
+def _is_raised_call(tokens: list[Token], position: int) -> bool:
+    name, bracket = tokens[position].value, _raised_bracket(tokens, position)
+    if bracket is None:
+        return False
+    return name in ("Γ", "Phi") or (name in _FUNCTION_LETTERS and closing(tokens, bracket) == bracket + 2)
+
+
 def _bracket_after(tokens: list[Token], position: int) -> int | None:
     position += 2 if tokens[position + 1 : position + 2] and tokens[position + 1].kind == "PRIME" else 1
     return position if position < len(tokens) and tokens[position].kind == "OPEN" else None
@@ -95,7 +140,7 @@ def _is_bare(tokens: list[Token], position: int) -> bool:
         return token.value in GREEK_NAMES
     bracket = _bracket_after(tokens, position)
     if bracket is None or tokens[bracket].value != "(":
-        return not _is_operator(tokens, position)
+        return not _is_operator(tokens, position) and not _is_raised_call(tokens, position)
     return before.kind == "POWER" and len(token.value) == 1
 
 
@@ -151,8 +196,16 @@ def _name(tokens: list[Token], position: int, here: Meanings, defined: Meanings)
             return [token._replace(kind="FUNCTION")]
         raised = tokens[position + 1 : position + 2] and tokens[position + 1].kind == "POWER"
         if name in WITHOUT_BRACKETS or logarithm or (raised and name in here.functions):
+            if raised and [t.value for t in tokens[position + 2 : position + 4]] == ["group", "("]:
+                raise fault(f"this may be a derivative or a convolution; write diff({name}(t), t, n)", token)
             return [token._replace(kind="PREFIX")]
         return [token]
+    if name not in here.symbols and _is_raised_call(tokens, position):
+        if name not in FUNCTIONS:
+            raise fault(f"{name} is not a defined function: put * before the bracket for a product", token)
+        return [token._replace(kind="PREFIX")]
+    if name in ("C_n", "C_m", "C_k") and name not in defined and _is_raised_to_letter(tokens, position):
+        raise fault(r"this may be a binomial coefficient; write \binom{n}{k}, or (C_n)^k for a power", token)
     if (
         name not in here.symbols
         and (called or _is_operator(tokens, position))
@@ -166,6 +219,11 @@ def _name(tokens: list[Token], position: int, here: Meanings, defined: Meanings)
     if not called or bracket is None:
         return [token]
     return [token._replace(kind="FUNCTION") if _is_call(tokens, position, bracket, here) else token]
+
+
+def _is_raised_to_letter(tokens: list[Token], position: int) -> bool:
+    kinds = [token.kind for token in tokens[position + 1 : position + 4] if token.kind != "OPEN"]
+    return kinds[:2] == ["POWER", "NAME"]
 
 
 def _is_call(tokens: list[Token], position: int, bracket: int, meanings: Meanings) -> bool:
@@ -202,5 +260,6 @@ def _is_call(tokens: list[Token], position: int, bracket: int, meanings: Meaning
 def suggestion(name: str, known: Collection[str]) -> str:
     """Return "; did you mean …?" if one of the `known` names is close to `name`."""
     lower = {other.lower(): other for other in sorted(known)}
-    close = difflib.get_close_matches(name.lower(), lower, 1, 0.66)
+    begun = [key for key, other in lower.items() if len(name) > 2 and other.startswith(name)]
+    close = begun or difflib.get_close_matches(name.lower(), lower, 1, 0.66)
     return f"; did you mean {lower[close[0]]}?" if close else ""

@@ -23,8 +23,10 @@ _LOOKALIKES = {
     "≈": "≃≅≐≒",
     "|": "∣",
     "^": "ˆ",
+    "~": "∼",
     "Δ": "∆",
     "⇔": "⟺↔⟷",
+    "→": "⟶",
     " ": "\u200b\u200c\u200d\u2060\u2061\ufeff\u00ad",
 }
 _PLAIN = {character: plain for plain, characters in _LOOKALIKES.items() for character in characters}

@@ -17,7 +17,7 @@ from symrenew.language import sizes
 from symrenew.language.errors import LanguageError
 from symrenew.language.public import public_names
 from symrenew.language.reading import reading
-from symrenew.language.scanner import DECIMAL_COMMA
+from symrenew.language.spellings import DECIMAL_COMMA
 from symrenew.language.tokens import Node, comma_hint, fault
 from symrenew.language.values import as_result
 
@@ -182,8 +182,9 @@ def read(text: str, items: Node, scope: Scope) -> Claim:
         if node.kind != "relation":
             return Chain((Side(text, node, scope),), ())
         for sign in node.value:
-            if sign.value.startswith("->"):
-                raise fault("write a limit as limit(formula, t, oo) = value", sign)
+            if sign.value.startswith(("->", "~")):
+                advice = ", or write ≈ for a rounded value" * (sign.value == "~")
+                raise fault(f"this limit needs its point: add as t -> oo{advice}", sign)
         sides = tuple(Side(text, side, scope) for side in node.children)
         return Chain(sides, tuple("=" if sign.value == "==" else sign.value for sign in node.value))
 

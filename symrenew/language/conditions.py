@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 _RELATIONS = {"=": sp.Eq, "==": sp.Eq, "!=": sp.Ne, "<": sp.Lt, "<=": sp.Le, ">": sp.Gt, ">=": sp.Ge}
 _PROPERTIES = {
     "integer": lambda x: sp.Contains(x, sp.S.Integers),
+    "even": lambda x: _with_remainder(x, 0),
+    "odd": lambda x: _with_remainder(x, 1),
     "real": lambda x: sp.true,
     "positive": lambda x: related(">", x, sp.S.Zero),
     "nonnegative": lambda x: related(">=", x, sp.S.Zero),
@@ -31,6 +33,10 @@ def related(sign: str, left: sp.Expr, right: sp.Expr) -> sp.Basic:
     """Return a relation. SymPy may settle it only where its numbers can be trusted."""
     relation = _RELATIONS[sign](left, right, evaluate=not (left.has(*OPAQUE) or right.has(*OPAQUE)))
     return relation.reversed if relation.is_Relational and left.is_Number and right.is_Symbol else relation
+
+
+def _with_remainder(x: sp.Expr, remainder: int) -> sp.Basic:
+    return related("=", x, 2 * sp.floor(x / 2) + remainder)
 
 
 def truth(run: Interpreter, node: Node) -> Formula:
@@ -58,7 +64,7 @@ def condition(run: Interpreter, node: Node) -> Formula:
 def _chain(run: Interpreter, node: Node) -> Formula:
     for sign in node.value:
         if sign.value not in _RELATIONS:
-            place = "a claim to check" if sign.value == "≈" else "a limit"
+            place = "a claim to check" if sign.value == "≈" else "a limit, with its point: add as t -> oo"
             raise fault(f"this sign belongs in {place}", sign)
 
     def chain(*sides: sp.Expr) -> sp.Basic:

@@ -1,15 +1,28 @@
 """LaTeX environments: aligned rows become one chain, and cases a Piecewise."""
 
+from itertools import pairwise
+
+from symrenew.language.commands import ROWS, ROWS_WITH_LAYOUT
 from symrenew.language.errors import LanguageError
+from symrenew.language.remarks import unbracketed
 from symrenew.language.scanner import Scanner
-from symrenew.language.tokens import Token
+from symrenew.language.tokens import OPERAND_ENDS, OPERAND_STARTS, Token, fault
 
 ROW_END = r"\\\\(?:\s*\[[0-9.]+[a-z]{2}\])?"
 Table = list[list[list[Token]]]
 
 
-def environment(scanner: Scanner, kind: str, name: str) -> None:
-    """Read up to the end of the environment `name`, whose `kind` is ``rows`` or ``cases``."""
+def begin(scanner: Scanner) -> None:
+    named = scanner.take(r"\s*\{([a-z]+)\*?\}")
+    if not named or named[1] not in (*ROWS, *ROWS_WITH_LAYOUT, "cases", "dcases"):
+        raise scanner.fail("the environments that can be read are aligned, align, split, array and cases")
+    if named[1] in ROWS_WITH_LAYOUT:
+        scanner.take(r"\s*\{[lcr0-9 ]*\}")
+    environment(scanner, "cases" if named[1].endswith("cases") else "rows", named[1])
+
+
+def environment(scanner: Scanner, kind: str, name: str | None) -> None:
+    """Read ``rows`` or ``cases`` up to the end of the environment `name`, or of the text if it has none."""
     scanner.descend()
     opening, rows = scanner.start, [[len(scanner.tokens)]]
     while scanner.more() and not scanner.sees(r"\\end"):
@@ -22,7 +35,7 @@ def environment(scanner: Scanner, kind: str, name: str) -> None:
         else:
             scanner.token()
     scanner.start = scanner.position
-    if not scanner.take(rf"\\end\s*\{{{name}\*?\}}"):
+    if name and not scanner.take(rf"\\end\s*\{{{name}\*?\}}"):
         raise LanguageError(f"\\end{{{name}}} is missing", opening, len(r"\begin"))
     ends = [row[0] for row in rows[1:]] + [len(scanner.tokens)]
     table = [
@@ -40,6 +53,7 @@ def _chain(scanner: Scanner, table: Table) -> None:
     """A row continues the one above, unless it has a left side and a relation of its own."""
     for number, cells in enumerate(table):
         row = [token for cell in cells for token in cell]
+        _refuse_matrix(cells)
         carries_on = row[0].kind in ("RELATION", "TIMES", "LINK") or not any(
             token.kind == "RELATION"
             for cell in cells[1:] or cells
@@ -47,7 +61,16 @@ def _chain(scanner: Scanner, table: Table) -> None:
         )
         if number and not carries_on and scanner.after_operand():
             scanner.tokens.append(Token("AND", "and", row[0].start, row[0].start))
+        _refuse_matrix([scanner.tokens[-1:] if number else [], row])
         scanner.tokens += row
+
+
+def _refuse_matrix(cells: list[list[Token]]) -> None:
+    for left, right in pairwise(filter(None, cells)):
+        if left[-1].kind in OPERAND_ENDS and right[0].kind in OPERAND_STARTS:
+            raise fault(
+                "an operator is missing before this cell; a matrix is written [[a, b], [c, d]]", right[0]
+            )
 
 
 def _cases(scanner: Scanner, table: Table) -> None:
@@ -58,6 +81,6 @@ def _cases(scanner: Scanner, table: Table) -> None:
         scanner.emit("OPEN", "(")
         scanner.tokens += cells[0][:-1] if cells[0][-1].kind == "COMMA" else cells[0]
         scanner.emit("COMMA", "limits")
-        scanner.tokens += cells[1][1:] if cells[1][0].kind == "FOR" else cells[1]
+        scanner.tokens += unbracketed(cells[1][1:] if cells[1][0].kind == "FOR" else cells[1])
         scanner.emit_all(("CLOSE", ")"), ("COMMA", "limits"))
     scanner.emit("CLOSE", ")")

@@ -118,7 +118,9 @@ FUNCTIONS: dict[str, Function] = {
     "root": Function(_root, _TWO),
     "floor": Function(_careful(sp.floor)),
     "frac": Function(_careful(sp.frac)),
-    "binomial": Function(sizes.binomial, _TWO),
+    **_named("binomial binom choose comb", Function(sizes.binomial, _TWO)),
+    "Re": Function(sp.re),
+    "Im": Function(sp.im),
     "beta": Function(sp.beta, _TWO, _FACTORIAL * 2),
     "betainc": Function(sp.betainc, range(4, 5), _FACTORIAL * 2),
     "betainc_regularized": Function(sp.betainc_regularized, range(4, 5), _FACTORIAL * 2),
@@ -137,6 +139,7 @@ FUNCTIONS: dict[str, Function] = {
     "Heaviside": Function(_careful(sp.Heaviside), _ONE_OR_TWO),
     "KroneckerDelta": Function(sp.KroneckerDelta, _TWO),
     "Rational": Function(lambda a, b=sp.S.One: a / b, _ONE_OR_TWO),
+    "probit": Function(lambda p: sp.sqrt(2) * sp.erfinv(2 * p - 1)),
     "Phi": Function(lambda x: (1 + sp.erf(x / sp.sqrt(2))) / 2),
 }
 
@@ -158,7 +161,9 @@ BINDERS = {
     **dict.fromkeys(("diff", "Derivative"), "derivative"),
     **dict.fromkeys(("limit", "Limit"), "limit"),
     **dict.fromkeys(("Piecewise", "piecewise"), "piecewise"),
-    **{name: name for name in ("RootSum", "CRootOf", "Eq", "Ne", "hyper", "indicator", "not", "∂")},
+    **{
+        name: name for name in ("RootSum", "CRootOf", "Eq", "Ne", "hyper", "indicator", "between", "not", "∂")
+    },
 }
 
 WITHOUT_BRACKETS = frozenset(

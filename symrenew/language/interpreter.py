@@ -17,7 +17,7 @@ from symrenew.language.definitions import Definition, keyword, reached
 from symrenew.language.errors import LanguageError, Unsettled, pointing_into
 from symrenew.language.functions import BINDERS, CONSTANTS, FUNCTIONS, GENERAL
 from symrenew.language.public import public, public_names
-from symrenew.language.scanner import DECIMAL_COMMA
+from symrenew.language.spellings import DECIMAL_COMMA
 from symrenew.language.tokens import Node, comma_hint, fault
 from symrenew.language.values import Formula, applied, described, expr_of, is_number
 
@@ -63,7 +63,7 @@ class Interpreter:
 
     def formula(self, node: Node) -> Formula:
         """Return the value of something that must be a number or a formula."""
-        if node.kind == "brackets" and len(node.children) == 1 and node.value in ("[]", "{}"):
+        while len(node.children) == 1 and (node.kind == "group" or node.value in ("[]", "{}")):
             node = node.children[0]
         value = self.value(node)
         if not is_number(value):

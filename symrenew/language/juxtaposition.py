@@ -7,6 +7,12 @@ from typing import Any
 from symrenew.core.limits import DEEPEST_TREE
 from symrenew.language.tokens import Node, Token, fault, too_deep
 
+_INVERSES = {
+    "Phi": "probit",
+    "erf": "erfinv",
+    **{name: f"arc{name}" for name in ("sin", "cos", "tan", "tanh")},
+}
+
 
 def node(kind: str, value: Any, children: Sequence[Node], *ends: Token | Node) -> Node:
     """Return a node that spans its children and `ends`."""
@@ -111,6 +117,9 @@ def _applied(head: Node, rest: list[Node]) -> Node:
     if head is prefix:
         return call
     exponent = head.children[1]
+    leaves = [part.value for part in exponent.walk() if part.kind != "group"]
+    if name in _INVERSES and leaves == [("-",), "1"]:
+        return node("call", (_INVERSES[name], 0), [argument], head)
     if not all(part.kind in ("number", "group") for part in exponent.walk()) or exponent.depth > 2:
         raise fault(f"this is ambiguous; for a power, write {name}(t)^n", head)
     return node("power", None, [call, exponent])

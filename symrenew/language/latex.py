@@ -1,70 +1,35 @@
 """LaTeX as books write it, into the tokens of plain text: a fraction becomes a bracketed quotient."""
 
-import difflib
 import re
 
+from symrenew.language import commands, lettering
 from symrenew.language.characters import GREEK, GREEK_NAMES, form, is_letter
-from symrenew.language.environments import ROW_END, environment
+from symrenew.language.environments import ROW_END, begin, environment
 from symrenew.language.errors import LanguageError
-from symrenew.language.scanner import LOWER_BRANCH, POSITIVE_PART, WORDS, Scanner
+from symrenew.language.scanner import Scanner
+from symrenew.language.spellings import EQUATION_NUMBER, LOWER_BRANCH, POSITIVE_PART
 from symrenew.language.tokens import Token
 
 _SPACE = re.compile(
-    r"(?:\s|~|\\[,;:!> ]|\\(?:displaystyle|textstyle|scriptstyle|(?:neg)?(?:thin|med|thick)space|enspace"
-    r"|q?quad|nonumber|notag|mathstrut|allowbreak|rm|it|bf)(?![A-Za-z])"
-    r"|\\(?:hspace|[hv]?phantom|label|tag)\*?\s*\{[^{}]*\}|\\(?:left|right)\s*\.|\{\}(?![_^]))+"
+    rf"(?:\\q?quad\s*{EQUATION_NUMBER}(?=\s*(?:$|\\\\|\\end))"
+    r"|\s|~|\\[,;:!> ]|\\(?:displaystyle|textstyle|scriptstyle|(?:neg)?(?:thin|med|thick)space|enspace"
+    r"|q?quad|nonumber|notag|mathstrut|allowbreak|rm|it|bf|(?:no)?limits|therefore|hfill)(?![A-Za-z])"
+    r"|\\(?:hspace|[hv]?phantom|label|tag|(?:text)?color)\*?\s*\{[^{}]*\}"
+    r"|\\(?:left|right)\s*\.|(?:\\mathop)?\{\}(?![_^]))+"
 )
-_SIZE = re.compile(r"\\(left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\s*")
-_COMMANDS = {
-    **dict.fromkeys(("cdot", "times", "ast", "cdotp"), ("TIMES", "*")),
-    "div": ("TIMES", "/"),
-    **dict.fromkeys(("le", "leq", "leqslant", "leqq"), ("RELATION", "<=")),
-    **dict.fromkeys(("ge", "geq", "geqslant", "geqq"), ("RELATION", ">=")),
-    **dict.fromkeys(("ne", "neq"), ("RELATION", "!=")),
-    **dict.fromkeys(("approx", "simeq", "cong", "doteq", "approxeq"), ("RELATION", "≈")),
-    **dict.fromkeys(("to", "rightarrow", "longrightarrow"), ("RELATION", "->")),
-    **dict.fromkeys(("downarrow", "searrow"), ("RELATION", "->+")),
-    **dict.fromkeys(("uparrow", "nearrow"), ("RELATION", "->-")),
-    **dict.fromkeys(("iff", "Leftrightarrow", "Longleftrightarrow"), ("LINK", "iff")),
-    **dict.fromkeys(("land", "wedge"), ("AND", "and")),
-    **dict.fromkeys(("lor", "vee"), ("OR", "or")),
-    **dict.fromkeys(("dots", "ldots", "cdots"), ("DOTS", None)),
-    **dict.fromkeys(("vert", "mid"), ("BAR", "|")),
-    **dict.fromkeys(("{", "lbrace"), ("OPEN", "{")),
-    **dict.fromkeys(("}", "rbrace"), ("CLOSE", "}")),
-    "lt": ("RELATION", "<"),
-    "gt": ("RELATION", ">"),
-    "equiv": ("RELATION", "=="),
-    "coloneqq": ("RELATION", "="),
-    "in": ("IN", "in"),
-    "infty": ("NAME", "oo"),
-    "partial": ("NAME", "d"),
-    "lvert": ("BAR", "left"),
-    "rvert": ("BAR", "right"),
-    "lbrack": ("OPEN", "["),
-    "rbrack": ("CLOSE", "]"),
-    "rfloor": ("CLOSE", "⌋"),
-    "rceil": ("CLOSE", "⌉"),
-    "%": ("SUFFIX", "%"),
-}
-_FUNCTIONS = "exp ln log sin cos tan cot sec csc sinh cosh tanh coth arcsin arccos arctan min max erf erfc"
-_OPERATORS = {"sum": "sum", "prod": "product", "int": "integrate", "lim": "limit"}
-_FONTS = ("mathrm", "mathit", "mathbf", "mathsf", "mathtt", "mathop", "boldsymbol", "bm", "operatorname")
-_TEXTS = ("text", "textrm", "textit", "textnormal", "mbox")
-_ACCENTS = {"bar": "bar", "overline": "bar", "hat": "hat", "widehat": "hat", "tilde": "tilde"}
-_FRACTIONS = ("frac", "dfrac", "tfrac", "cfrac", "nicefrac", "sfrac")
-_ROWS = ("aligned", "align", "split", "gathered", "gather", "eqnarray", "equation", "multline")
+_SIZE = re.compile(r"\\m?(left|right|middle|[bB]igg?[lrm]?)(?![A-Za-z])\s*")
 _BRACED_ARRAY = re.compile(r"\\left\s*\\\{\s*\\begin\s*\{array\}\s*\{[lcr@{}\\, ]*\}")
-_INDICATOR = re.compile(
-    r"\\(?:mathbf|mathbb|mathbbm|mathds)\s*(?:\{[1I]\}|[1I])(?=\s*(?:[_(\[]|\\\{|\\left))"
-)
-_D = r"(?:d|\\partial|\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\})\s*"
+_D = r"(?:d|\\partial|\\dd|\\(?:mathrm|text|operatorname)\s*\{d\}|\{\\rm d\})\s*"
 _ORDER = r"(?:\^\s*\{?\s*([0-9]+|[a-z])\s*\}?\s*)?"
 _DERIVATIVE = re.compile(rf"\s*\{{\s*{_D}{_ORDER}")
 _VARIABLE = re.compile(rf"\s*\{{\s*{_D}(?:\\,)?\s*([A-Za-zα-ω]|\\[a-z]+)\s*{_ORDER}\}}")
 _WORD = r"(?:\\(?:mathrm|text|textrm|mathit)\s*\{\s*([A-Za-z0-9]+)\s*\}|\\([A-Za-z]+)|"
 _SUBSCRIPT = re.compile(
     rf"\s*_\s*(?:\{{\s*(?:\\rm\s+)?{_WORD}([A-Za-z0-9]+|[α-ω]))\s*\}}|{_WORD}([A-Za-z0-9α-ω])))"
+)
+_WHOLE_PART = re.compile(r"(?:\\left)?\[\s*(?:\\?[A-Za-z]+|\w)\s*(/\s*\\?\w+\s*)?(?:\\right)?\](\s*\^)?")
+_GROUPED_DIGITS = re.compile(
+    r"[0-9]{1,3}(?:\\,[0-9]{3})+(?![0-9.])|[0-9]+\.[0-9]{3}(?:\\,[0-9]{1,3})+(?![0-9])"
 )
 
 
@@ -75,18 +40,28 @@ class LatexScanner(Scanner):
 
     def token(self) -> None:
         self.start = self.position
+        if self._set_apart():
+            self.emit("COMMA", "wide")
         if self.take(_BRACED_ARRAY):
             environment(self, "cases", "array")
-        elif self.take(_INDICATOR):
-            self._indicator()
+        elif self.take(lettering.INDICATOR):
+            lettering.indicator(self)
+        elif kronecker := self.take(lettering.KRONECKER):
+            lettering.kronecker(self, kronecker)
+        elif digits := self.take(_GROUPED_DIGITS):
+            self.emit("NUMBER", digits[0].replace("\\,", ""))
+        elif self.take(r"\{\\rm\s+d\s*\}|\\dd(?![A-Za-z])"):
+            self.emit("NAME", "d")
+        elif self.take(r"\\not\s*="):
+            self.emit("RELATION", "!=")
+        elif self._is_whole_part():
+            self.emit("FUNCTION", "floor")
+            self.take(r"(?:\\left)?\[")
+            self.emit("OPEN", "[")
         elif size := self.take(_SIZE):
             self._sized(size[1])
-        elif self.take(r",?(?:\s|\\[,; ])*(?:\\q?quad\s*)*\\text\s*\{\s*(?:for all|for|if|when|where)\s*\}"):
-            self.emit("FOR", "for")
-        elif self.take(r"[.,;](?:\s|\\[,; ])*(?=$|\\\\|\\end|&|\\tag|\\label)"):
-            return
-        elif self.take(r",(?:\s|\\[,; ])*\\q?quad"):
-            self.emit("COMMA", "wide")
+        elif mark := self.take(r"[,;]|\.(?![0-9.])"):
+            self._punctuation(mark[0])
         elif self.take(ROW_END):
             raise self.fail(r"a line break belongs inside \begin{aligned} … \end{aligned}")
         elif command := self.take(r"\\([A-Za-z]+|.)"):
@@ -95,6 +70,8 @@ class LatexScanner(Scanner):
             self.argument()
         elif self.after_operand() and self.take(POSITIVE_PART):
             self.emit("SUFFIX", "_+")
+        elif self.sees_ends():
+            self.ends()
         elif self.take(r"\^"):
             self._superscript()
         elif self.take("!"):
@@ -110,6 +87,34 @@ class LatexScanner(Scanner):
         else:
             self.symbol()
 
+    def _set_apart(self) -> bool:
+        """Whether a wide space parts two operands, as it parts a formula from its condition."""
+        if not self.after_operand() or "quad" not in self.text[self.tokens[-1].end : self.position]:
+            return False
+        between = self.text[self.tokens[-1].end : self.position]
+        command = self.sees(r"\\([A-Za-z]+)")
+        if "&" in between or (command and command[1] in (*commands.SIGNS, *commands.TEXTS, "right")):
+            return False
+        return bool(command or self.sees(r"[\w(]"))
+
+    def _punctuation(self, mark: str) -> None:
+        if not self.more() or self.sees(r"\\\\|\\end|&"):
+            return
+        self.position = self.start + 1
+        if mark == ".":
+            raise self.fail("a full stop ends the formula, but more follows")
+        self.emit("COMMA", mark)
+
+    def _is_whole_part(self) -> bool:
+        """Whether square brackets stand for the floor, as in [t] and in the limit [t/d] of a sum."""
+        part = self.sees(_WHOLE_PART)
+        if not part or part[0].strip("[] ").isdigit() or (self.tokens and self.tokens[-1].kind == "NAME"):
+            return False
+        if part[1] and not part[2] and not self.in_limits:
+            self.position = part.end()
+            raise self.fail(r"this is ambiguous; write \lfloor … \rfloor or round brackets")
+        return self.in_limits or not part[1]
+
     def _sized(self, size: str) -> None:
         side = "left" if size == "left" or size[-1] == "l" else "right" if size[-1] in "tr" else "|"
         if self.take(r"\||\\vert(?![A-Za-z])"):
@@ -121,7 +126,7 @@ class LatexScanner(Scanner):
         """Letters side by side are a product, unless they spell a known name."""
         word = self.sees(r"[A-Za-z]+")
         spelt = word[0] if word else ""
-        known = spelt in (*_FUNCTIONS.split(), "sqrt", "lam") or (len(spelt) > 2 and spelt in GREEK_NAMES)
+        known = spelt in (*commands.FUNCTIONS, "sqrt", "lam") or (len(spelt) > 2 and spelt in GREEK_NAMES)
         name = spelt if spelt and (known or spelt in self.defined) else self.next()
         self.position += len(name)
         self.name(name)
@@ -155,9 +160,8 @@ class LatexScanner(Scanner):
             self.tokens and self.tokens[-1].kind == "NAME" and self.take(r"\*|\\ast|\{(?:\*|\\ast|\\star)\}")
         ):
             self.tokens[-1] = self.tokens[-1]._replace(value=f"{self.tokens[-1].value}_star")
-        elif side := self.take(r"(?:\{([+-])\}|([+-]))(?=\s*\})"):
-            self.emit("COMMA", "limits")
-            self.emit("STRING", side[1] or side[2])
+        elif side := self.take(r"(?:\{([+-])\}|([+-]))(?=\s*(?:[},.)]|$))"):
+            self.emit("ADD", side[1] or side[2])  # the side of a limit
         else:
             self.emit("POWER", "^")
             self.argument(alone=True)
@@ -182,7 +186,7 @@ class LatexScanner(Scanner):
         elif letter := self.take(r"[A-Za-zα-ω∞]"):
             self.emit("NAME", {**GREEK, "∞": "oo"}.get(letter[0], letter[0]))
         elif command := self.take(r"\\([A-Za-z]+)"):
-            if greek := _greek(command[1]):
+            if greek := commands.greek(command[1]):
                 self.emit("NAME", greek)
             else:
                 self._command(command[1])
@@ -212,15 +216,15 @@ class LatexScanner(Scanner):
             self.emit("CLOSE", ")")
 
     def _command(self, command: str) -> None:
-        if command in _COMMANDS:
-            self.emit(*_COMMANDS[command])
-        elif greek := _greek(command):
+        if command in commands.SIGNS:
+            self.emit(*commands.SIGNS[command])
+        elif greek := commands.greek(command):
             self.name(greek)
-        elif command in _FUNCTIONS.split():
+        elif command in commands.FUNCTIONS:
             self.name(command)
-        elif command in _OPERATORS:
-            self.operator(_OPERATORS[command])
-        elif command in _FRACTIONS:
+        elif command in commands.OPERATORS:
+            self.operator(commands.OPERATORS[command])
+        elif command in commands.FRACTIONS:
             self._fraction()
         elif command in ("binom", "dbinom", "tbinom"):
             self.emit_all(("FUNCTION", "binomial"), ("OPEN", "("))
@@ -233,29 +237,30 @@ class LatexScanner(Scanner):
         elif command in ("lfloor", "lceil"):
             down = command == "lfloor"
             self.emit_all(("FUNCTION", "floor" if down else "ceiling"), ("OPEN", "⌊" if down else "⌈"))
-        elif command in _ACCENTS:
-            self._accent(_ACCENTS[command])
+        elif command in commands.ACCENTS:
+            lettering.accented(self, commands.ACCENTS[command])
+        elif command in commands.MACROS:
+            self.emit("FUNCTION", commands.MACROS[command])
+            self.argument()
+        elif command in commands.DECORATIONS:
+            lettering.decorated(self)
+        elif command in ("stackrel", "overset", "underset", "xrightarrow"):
+            lettering.annotated(self, arrow=command == "xrightarrow")
         elif command == "mathbb" and (operator := self.take(r"\s*\{?([EP])(?:(?<=\{.)\})?")):
             self.name(operator[1])
         elif command == "mathbb" and (letter := self.take(r"\s*\{?([NZR])(?:(?<=\{.)\})?")):
             self.name({"N": "ℕ", "Z": "ℤ", "R": "ℝ"}[letter[1]])
-        elif command in (*_FONTS, *_TEXTS, "boxed"):
-            self._styled(command)
+        elif command in (*commands.FONTS, *commands.TEXTS, "boxed"):
+            lettering.styled(self, command)
         elif command == "begin":
-            named = self.take(r"\s*\{([a-z]+)\*?\}")
-            if not named or named[1] not in (*_ROWS, "cases", "dcases"):
-                raise self.fail("the environments that can be read are aligned, align, split and cases")
-            environment(self, "rows" if named[1] in _ROWS else "cases", named[1])
+            begin(self)
         else:
-            known = [*_COMMANDS, *GREEK_NAMES, *_FUNCTIONS.split(), *_OPERATORS, *_FRACTIONS, "sqrt", "binom"]
-            close = difflib.get_close_matches(command, sorted(known), 1, 0.7)
-            advice = f"; did you mean \\{close[0]}?" if close else ""
-            raise self.fail(f"the LaTeX command \\{command} is not understood here{advice}")
+            raise self.fail(commands.refusal(command))
 
     def _fraction(self) -> None:
         start, first = self.start, len(self.tokens)
         if top := self.sees(_DERIVATIVE):
-            end = self._brace_end(self.text.index("{", self.position))
+            end = self.brace_end(self.text.index("{", self.position))
             bottom = _VARIABLE.match(self.text, end + 1, self.end)
             if bottom and (top[1] or "1") == (bottom[2] or "1"):
                 return self._leibniz(top, end, bottom)
@@ -268,7 +273,7 @@ class LatexScanner(Scanner):
 
     def _leibniz(self, top: re.Match[str], end: int, bottom: re.Match[str]) -> None:
         variable = bottom[1].lstrip("\\")
-        body = self._inner(top.end(), end)
+        body = self.inner(top.end(), end)
         self.position = bottom.end()
         if body:
             self.emit("OPEN", "group")
@@ -278,7 +283,7 @@ class LatexScanner(Scanner):
             self.tokens += body
             self.emit_all(("CLOSE", "group"), ("CLOSE", "group"))
 
-    def _brace_end(self, opening: int) -> int:
+    def brace_end(self, opening: int) -> int:
         depth = 0
         for brace in re.compile(r"\\.|[{}]").finditer(self.text, opening, self.end):
             depth += (brace[0] == "{") - (brace[0] == "}")
@@ -292,42 +297,11 @@ class LatexScanner(Scanner):
         self.argument(alone=True)
         if order:
             self.emit("COMMA", "limits")
-            self.tokens += self._inner(*order.span(1))
+            self.tokens += self.inner(*order.span(1))
         self.emit("CLOSE", ")")
 
-    def _inner(self, start: int, end: int) -> list[Token]:
+    def inner(self, start: int, end: int) -> list[Token]:
         inner = LatexScanner(self.text, start, end, self.defined)
         inner.depth = self.depth
         inner.descend()
         return inner.scan()
-
-    def _accent(self, suffix: str) -> None:
-        letter = self.take(r"\s*\{\s*\\?([A-Za-z]+)\s*\}|\s*\\([A-Za-z]+)|\s*([A-Za-z])")
-        if not letter:
-            raise self.fail("an accent goes on one letter")
-        self.name(next(part for part in letter.groups() if part) + suffix)
-
-    def _styled(self, command: str) -> None:
-        word = self.take(r"\s*\{\s*([A-Za-z][A-Za-z0-9]*)\s*\}")
-        if word and word[1] in WORDS:
-            self.emit(*WORDS[word[1]])
-        elif word and word[1] in ("otherwise", "else", "elsewhere"):
-            self.emit("NAME", "True")
-        elif word:
-            self.name(word[1])
-        elif command in _TEXTS:
-            raise self.fail("words cannot be read as mathematics")
-        elif letter := self.take(r"\s+([A-Za-z])"):
-            self.name(letter[1])
-        else:
-            self.argument()
-
-    def _indicator(self) -> None:
-        self.emit("FUNCTION", "indicator")
-        if self.take(r"\s*_"):
-            self.argument()
-
-
-def _greek(command: str) -> str | None:
-    name = command.removeprefix("var")
-    return "Γ" if name == "Gamma" else name if name in GREEK_NAMES else "l" if name == "ell" else None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
@@ -11,13 +12,18 @@ from typing import Any
 import lark
 
 from symrenew.core.limits import LONGEST_TEXT
-from symrenew.language import characters
+from symrenew.language import characters, remarks
+from symrenew.language.asymptotics import as_limit
 from symrenew.language.brackets import paired
 from symrenew.language.calls import Meanings, resolved
+from symrenew.language.ends import evaluated_at_ends
 from symrenew.language.errors import LanguageError
 from symrenew.language.juxtaposition import juxtaposed, node, quotient
-from symrenew.language.scanner import DECIMAL_COMMA, Scanner
+from symrenew.language.scanner import Scanner
+from symrenew.language.spellings import DECIMAL_COMMA
 from symrenew.language.tokens import Node, Token, fault
+
+_WHOLE = re.compile(r"[0-9]+|oo|[ijklmnrKN](?:_\w+)?")
 
 
 def scan(text: str, meanings: Meanings) -> list[Token]:
@@ -25,7 +31,9 @@ def scan(text: str, meanings: Meanings) -> list[Token]:
         raise LanguageError(f"text was expected, not {type(text).__name__}")
     if len(text) > LONGEST_TEXT:
         raise LanguageError(f"this is too long: the limit is {LONGEST_TEXT:,} characters", LONGEST_TEXT)
-    tokens = paired(Scanner(characters.plain(text), 0, len(text), meanings, text).scan())
+    plain = characters.plain(text)
+    tokens = paired(Scanner(plain, 0, remarks.end_of_formula(plain), meanings, text).scan())
+    tokens = as_limit(remarks.as_conditions(evaluated_at_ends(tokens, plain)))
     if not tokens:
         raise LanguageError("there is nothing to read")
     return tokens
@@ -176,11 +184,30 @@ def _limits(sign: Token, scripts: Sequence[Node]) -> Sequence[Node]:
         return (*below.children, *side, *scripts[1:])
     if relations == ["="] and len(scripts) == 2:
         return (*below.children, scripts[1])
-    if relations == [">="] and len(scripts) == 1:
-        return (*below.children, node("name", "oo", (), sign))
-    if relations == ["<=", "<="] and len(scripts) == 1:
-        return below.children[1], below.children[0], below.children[2]
+    if relations in ([">="], [">"]) and len(scripts) == 1:
+        index, low = below.children
+        return index, _last_whole(low, relations[0] == ">", upper=False), node("name", "oo", (), sign)
+    if len(relations) == 2 and {*relations} <= {"<", "<="} and len(scripts) == 1:
+        low, index, high = below.children
+        first, last = relations[0] == "<", relations[1] == "<"
+        return index, _last_whole(low, first, upper=False), _last_whole(high, last, upper=True)
     raise fault(r"state the index and both limits, as in \sum_{k=0}^{n}", sign)
+
+
+def _last_whole(bound: Node, strict: bool, upper: bool) -> Node:
+    """Return the last whole number within a bound. Letters such as n and k are taken to be whole."""
+    if not all(
+        part.kind in ("sum", "group")
+        or (part.kind == "term" and "/" not in part.value)
+        or (part.kind in ("name", "number") and _WHOLE.fullmatch(part.value))
+        for part in bound.walk()
+    ):
+        bound = node("call", ("floor" if upper != strict else "ceiling", 0), [bound])
+    return (
+        node("sum", ("+", "-" if upper else "+"), [bound, node("number", "1", (), bound)])
+        if strict
+        else bound
+    )
 
 
 def _refuse_mixed_commas(items: Sequence[Node], commas: Sequence[Token]) -> None:

@@ -8,53 +8,10 @@ from collections.abc import Callable, Container
 from typing import Any
 
 from symrenew.core.limits import DEEPEST_BRACKETS
+from symrenew.language import spellings
 from symrenew.language.characters import GREEK, GREEK_NAMES, form, is_letter, on_the_line
 from symrenew.language.errors import LanguageError
-from symrenew.language.functions import BINDERS, CONSTANTS, FUNCTIONS
 from symrenew.language.tokens import OPERAND_ENDS, Token, too_deep
-
-DECIMAL_COMMA = "write decimals with a point, as in 0.5: a decimal comma separates two values"
-_SIGNS = {
-    **dict.fromkeys(("<=>", "<==>", "<->", "⇔"), ("LINK", "iff")),
-    **dict.fromkeys(("**", "^"), ("POWER", "^")),
-    **dict.fromkeys(("<=", "≤"), ("RELATION", "<=")),
-    **dict.fromkeys((">=", "≥"), ("RELATION", ">=")),
-    **dict.fromkeys(("!=", "≠", "<>"), ("RELATION", "!=")),
-    **dict.fromkeys(("≈", "~="), ("RELATION", "≈")),
-    **dict.fromkeys(("=", ":=", "≔"), ("RELATION", "=")),
-    **dict.fromkeys(("==", "≡"), ("RELATION", "==")),
-    **dict.fromkeys(("->", "→"), ("RELATION", "->")),
-    **{sign: ("RELATION", sign) for sign in "<>"},
-    **{sign: ("ADD", sign) for sign in "+-"},
-    **{sign: ("TIMES", sign) for sign in "*/"},
-    **{sign: ("OPEN", sign) for sign in "([{"},
-    **{sign: ("CLOSE", sign) for sign in ")]}⌋⌉"},
-    **{sign: ("SUFFIX", sign) for sign in "!%"},
-    **dict.fromkeys("&∧", ("AND", "and")),
-    "∨": ("OR", "or"),
-    ",": ("COMMA", ","),
-    ":": ("COLON", ":"),
-    "|": ("BAR", "|"),
-    "∞": ("NAME", "oo"),
-    "∈": ("IN", "in"),
-    "√": ("PREFIX", "√"),
-}
-_SIGN = re.compile("|".join(map(re.escape, sorted(_SIGNS, key=len, reverse=True))))
-WORDS = {
-    "and": ("AND", "and"),
-    "or": ("OR", "or"),
-    "in": ("IN", "in"),
-    "iff": ("LINK", "iff"),
-    "solves": ("LINK", "solves"),
-    **dict.fromkeys(("for", "if", "where", "when"), ("FOR", "for")),
-    **{word: ("PROPERTY", word) for word in ("integer", "real", "positive", "nonnegative", "negative")},
-}
-_KNOWN_WORDS = frozenset([*WORDS, *FUNCTIONS, *CONSTANTS, *BINDERS, *GREEK_NAMES, "lam"])
-_NUMBER = re.compile(r"(?:[0-9]+(?:\.[0-9]+|\.(?![\w.]))?|\.[0-9]+)(?:[eE][+-]?[0-9]+(?![0-9]*\.[0-9]))?")
-POSITIVE_PART = re.compile(r"(?<=[)\]}])(?:[_^]\s*\{\s*\+\s*\}|_\s*\+|\^\+(?![\w(.])|₊|⁺(?![^\W_]))")
-LOWER_BRANCH = re.compile(r"_(?:\{\s*-\s*1\s*\}|-1)(?=\s*(?:\\!)?\s*(?:\(|\\left|\\[bB]ig))")
-_MATHEMATICS = {"$$": "$$", "$": "$", r"\(": r"\)", r"\[": r"\]"}
-_BIG = {"∑": "sum", "Σ": "sum", "∏": "product", "Π": "product", "∫": "integrate"}
 
 
 class Scanner:
@@ -69,6 +26,7 @@ class Scanner:
         self.tokens: list[Token] = []
         self.start = position
         self.depth = 0
+        self.in_limits = False
 
     def scan(self) -> list[Token]:
         while self.more():
@@ -114,7 +72,14 @@ class Scanner:
         self.start = self.position
         character = self.next()
         if opening := self.take(r"\$\$?|\\[(\[]"):
-            self._mathematics(_MATHEMATICS[opening[0]])
+            self._mathematics(spellings.MATHEMATICS[opening[0]])
+        elif begun := self.sees(r"(?s)\\begin\s*(\{[a-z]+\*?\}).*?\\end\s*\1"):
+            self._latex(begun.end(), "")
+        elif fallen := spellings.FALLEN_EXPONENT.match(self.typed, self.position):
+            self.position, base = fallen.end(), self.text[self.start : fallen.end() - 1]
+            raise self.fail(
+                f"an exponent may have lost its place here; write {base}^(-…), or {base} - … with spaces"
+            )
         elif self.take(r"\\(?:var)?([A-Za-z]+)"):
             self._backslash()
         elif derivative := self.take(r"d\s*/\s*d([A-Za-zα-ω])(?![\w])(?=\s*[\w(\[$])"):
@@ -133,33 +98,35 @@ class Scanner:
     def symbol(self) -> None:
         """Read what is written alike in plain text and in LaTeX."""
         character = self.next()
-        if number := self.take(_NUMBER):
+        if number := self.take(spellings.NUMBER):
             self.emit("NUMBER", number[0].removesuffix("."))  # a full stop is no decimal point
             if "." in number[0]:
                 self.take(r"\.\.\.|…|\s*\\[lc]?dots(?![A-Za-z])")
             if self.take(r",0[0-9]+|\{,\}[0-9]+"):
-                raise self.fail(f"{DECIMAL_COMMA}, and thousands take no separator")
-        elif character in _BIG and (character not in GREEK or self.sees(r"._[{(]")):
+                raise self.fail(f"{spellings.DECIMAL_COMMA}, and thousands take no separator")
+        elif character in spellings.BIG and (character not in GREEK or self.sees(r"._[{(]")):
             self.position += 1
-            self.operator(_BIG[character])
+            self.operator(spellings.BIG[character])
         elif character in GREEK:
             self.position += 1
             digits = self.take(r"[0-9]+") if type(self) is Scanner else None
             self.name(GREEK[character] + (f"_{digits[0]}" if digits else ""))
         elif self.take("[ℕℤℝ]"):
             self.name(character)
-        elif self.after_operand() and self.take(POSITIVE_PART):
+        elif self.after_operand() and self.take(spellings.POSITIVE_PART):
             self.emit("SUFFIX", "_+")
-        elif self.tokens and self.tokens[-1].kind in ("BAR", "CLOSE") and self.take("_"):
-            raise self.fail("a subscript belongs on a name; to evaluate between limits, write the difference")
+        elif self.sees_ends():
+            self.ends()
+        elif self.take("_"):
+            raise self.fail("a subscript belongs on a name")
         elif primes := self.take("['″]+"):
             self.emit("PRIME", len(primes[0]) + primes[0].count("″"))
         elif self.take(r"\.\.\.|…"):
             self.emit("DOTS")
         elif self.take(r"[.;]\s*$") and self.after_operand():
             return
-        elif sign := self.take(_SIGN):
-            self.emit(*_SIGNS[sign[0]])
+        elif sign := self.take(spellings.SIGN):
+            self.emit(*spellings.SIGNS[sign[0]])
         elif self.take("[⌊⌈]"):
             self.emit("FUNCTION", "floor" if character == "⌊" else "ceiling")
             self.emit("OPEN", character)
@@ -191,12 +158,24 @@ class Scanner:
         self.emit("CLOSE", "group")
 
     def _mathematics(self, closer: str) -> None:
+        # Words within LaTeX may hold dollars of their own.
+        marks = re.compile(rf"\\(?:text|mbox)\s*\{{[^{{}}]*\}}|({re.escape(closer)})")
+        end = next((m.start() for m in marks.finditer(self.text, self.position, self.end) if m[1]), None)
+        if end is None:
+            raise self.fail(f"this LaTeX is never closed: a {closer} is missing")
+        self._latex(end, closer)
+
+    def _latex(self, end: int, closer: str) -> None:
+        from symrenew.language.environments import environment
         from symrenew.language.latex import LatexScanner
 
-        end = self.text.find(closer, self.position, self.end)
-        if end < 0:
-            raise self.fail(f"this LaTeX is never closed: a {closer} is missing")
-        tokens = LatexScanner(self.text, self.position, end, self.defined).scan()
+        inner, body = (
+            LatexScanner(self.text, self.position, end, self.defined),
+            self.text[self.position : end],
+        )
+        if "\\begin" not in body and ("\\\\" in body or "&=" in body):
+            environment(inner, "rows", None)
+        tokens = inner.scan()
         if not tokens:
             raise self.fail("this LaTeX is empty")
         depth, whole = 0, True
@@ -230,16 +209,21 @@ class Scanner:
         if self._is_row_of_letters(word):
             self.position = self.start + 1
             self.name(word[0])
-        elif word in WORDS and self.next() != "_":
-            self.emit(*WORDS[word])
-        elif word == "is" and self.take(r"(?:\s+an?\b)?(?=\s+(integer|real|positive|nonnegative|negative))"):
+        elif word in spellings.WORDS and self.next() != "_":
+            self.keyword(word)
+        elif word == "is" and self.take(spellings.ARTICLE):
             return
         else:
             self.name(word + ("bar" if self.take("[\u0304\u0305]") else ""))
 
+    def keyword(self, word: str) -> None:
+        self.emit(
+            *(("FOR", "all") if word == "for" and self.take(spellings.EVERY) else spellings.WORDS[word])
+        )
+
     def _is_row_of_letters(self, word: str) -> bool:
         """Whether `word` is a product: set in mathematical italics, or short and glued to a Greek letter."""
-        if len(word) < 2 or not word.isalpha() or word in self.defined or word in _KNOWN_WORDS:
+        if len(word) < 2 or not word.isalpha() or word in self.defined or word in spellings.KNOWN_WORDS:
             return False
         italic = form(self.typed[self.start : self.start + 1]) == "<font>"
         return italic or (len(word) < 4 and self.text[self.start - 1 : self.start] in GREEK)
@@ -253,7 +237,7 @@ class Scanner:
                     raise self.fail(f"write this subscript in brackets, as in {name}_({index})")
             elif simple := self.take(r"_([A-Za-z0-9]+|[α-ω])|_\{\s*([A-Za-z0-9]+|[α-ω])\s*\}"):
                 index = simple[1] or simple[2]
-            elif name == "W" and self.take(LOWER_BRANCH):
+            elif name == "W" and self.take(spellings.LOWER_BRANCH):
                 index = "-1"
             elif self.sees(r"_[{(]"):
                 self.emit("INDEXED", name)
@@ -297,17 +281,35 @@ class Scanner:
     def operator(self, name: str) -> None:
         """Read the scripts of a sum, product, limit or integral, and emit them as a bracketed list."""
         head = Token("INTEGRAL" if name == "integrate" else "OPERATOR", name, self.start, self.position)
+        example = {"integrate": "_0^t", "limit": r"_{t \to \infty}"}.get(name, "_{k=0}^n")
+        self._scripted(head, self.text[head.start : head.end] + example)
+
+    def sees_ends(self) -> bool:
+        """Whether limits follow a bar or a square bracket, as in [F]_a^b."""
+        last = self.tokens[-1] if self.tokens else None
+        if last is None or not (last.kind == "BAR" or last[:2] == ("CLOSE", "]")):
+            return False
+        return bool(self.sees(r"_|\^(?:\{[^{}]*\}|\\[A-Za-z]+|\w)\s*_"))
+
+    def ends(self) -> None:
+        bar = self.tokens.pop() if self.tokens[-1].kind == "BAR" else None
+        self._scripted(
+            Token("ENDS", "bar" if bar else "]", (bar or self).start, self.position + 1), "[F]_a^b"
+        )
+
+    def _scripted(self, head: Token, example: str) -> None:
         scripts: dict[str, list[Token]] = {}
-        first = len(self.tokens)
+        first, outside, self.in_limits = len(self.tokens), self.in_limits, True
         while (mark := self._script()) and mark not in scripts:
             scripts[mark], self.tokens[first:] = self.tokens[first + 1 : -1], []
-        self.start = head.start
-        if mark or "_" not in scripts or (name == "integrate" and "^" not in scripts):
-            example = {"integrate": "_0^t", "limit": r"_{t \to \infty}"}.get(name, "_{k=0}^n")
-            raise self.fail(f"this needs its limits, as in {self.text[head.start : head.end]}{example}")
+        self.start, self.in_limits = head.start, outside
+        if mark or not scripts.get("_") or (head.kind == "INTEGRAL" and "^" not in scripts):
+            raise self.fail(f"this needs its limits, as in {example}")
         self.tokens.append(head)
         self.emit("OPEN", "(")
         self.tokens += scripts["_"]
+        if head.value == "limit" and self.tokens[-1].kind == "ADD":
+            self.emit_all(("COMMA", "limits"), ("STRING", self.tokens.pop().value))
         if "^" in scripts:
             self.emit("COMMA", "limits")
             self.tokens += scripts["^"]

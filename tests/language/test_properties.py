@@ -61,12 +61,12 @@ def test_latex_is_read_back(expr):
     _assert_same(evaluate(f"${latex(expr)}$").expr, expr)
 
 
-PIECES = [
-    *["0", "1", "2", "0.5", "1e3", "t", "x", "k", "e", "oo", "λ", "μ₁", "²", "⁻", "½", "√", "∑", "∫", "⌊", "⌋", "+", "-", "*", "/", "^", "!", "%", "(", ")", "[", "]", "{", "}", ",", ":", "'", '"', "|", "_", ".", "$", "=", "<", "<=", "≈", "&", "..."],
-    *["exp", "ln", "sin", "min", "sum", "integrate", "limit", "diff", "Piecewise", "for", "in", "and", "integer", ".subs", ".evalf", "d", "dx", "iff"],
-    *[r"\frac", r"\sqrt", r"\left(", r"\right)", r"\sum", r"\int", r"\lim", r"\to", r"\begin{cases}", r"\end{cases}", r"\\", r"\text", r"\,", r"\binom"],
-    " ",
-]
+_PIECES = r"""
+    0 1 2 0.5 1e3 t x k e oo λ μ₁ ² ⁻ ½ √ ∑ ∫ ⌊ ⌋ + - * / ^ ! % ( ) [ ] { } , : ' " | _ . $ = < <= ≈ ~ ->
+    & ... exp ln sin min sum integrate limit diff Piecewise for as in and integer .subs .evalf d dx iff o
+    \frac \sqrt \left( \right) \sum \int \lim \to \begin{cases} \end{cases} \\ \text \, \quad \binom \stackrel
+"""
+PIECES = [*_PIECES.split(), " "]
 SOUP = st.lists(st.sampled_from(PIECES), max_size=12).map("".join)
 
 

@@ -96,6 +96,47 @@ def test_aligned_rows_are_one_chain():
     assert claim.reading == "a = 1 + 1 + 1 = 3"
 
 
+@pytest.mark.parametrize(
+    ("text", "facts"),
+    [
+        (r"$a = 2t \quad (t \ge 0). \qquad (3.1)$", [t >= 0]),
+        (r"$a = 2t \quad t \ge 0$", [t >= 0]),
+        (r"$a = 2t,\ \forall t \ge 0$", [t >= 0]),
+        (r"$a = 2t \quad \text{for all } t$", []),
+        (r"$a \stackrel{(i)}{=} 2t$ (12)", []),
+        (r"\begin{align*} a &= 2t \end{align*}", []),
+        (r"$\begin{array}{rcl} a & = & 2t \end{array}$", []),
+        (r"$$a &= 2t \\$$", []),
+        ("a = 2t (t > 0)    (3.1)", [t > 0]),
+        ("a = 2t for all t > 0 where x < 1", [t > 0, x < 1]),
+    ],
+)
+def test_what_follows_a_formula_is_no_factor(text, facts):
+    claim = Scope().claim(text)
+    assert (claim.reading, set(claim.scope.facts)) == ("a = 2*t", set(facts))
+
+
+@pytest.mark.parametrize(
+    ("text", "sides"),
+    [
+        (r"$\frac{t + 1}{2t} \to 7 \text{ as } t \to \infty$", [Rational(1, 2), 7]),
+        (r"$e^{-at} \xrightarrow{t \to \infty} 7, \quad a > 0$", [0, 7]),
+        (r"$3t + 1 \sim t \quad (t \to \infty)$", [3, 1]),
+        (r"$1 - e^{-3h} = h + o(h), \quad h \to 0^+$", [2, 0]),
+        ("1/t -> 7 as t -> 0-", [-sp.oo, 7]),
+    ],
+)
+def test_a_statement_about_a_limit_becomes_an_equation(text, sides):
+    (chain,) = Scope().claim(text).chains
+    assert (chain.relations, [side.result.expr for side in chain.sides]) == (("=",), sides)
+
+
+@pytest.mark.parametrize("text", ["t + 1 ~ t", "1/t -> 0", "t = t + 1 as t -> oo", "t = 2 o(1) as t -> oo"])
+def test_a_limit_that_is_not_fully_stated_is_refused(text):
+    with pytest.raises(LanguageError, match=r"limit|last term"):
+        Scope().claim(text)
+
+
 def test_two_equations_may_hold_general_functions():
     claim = Scope().claim("T M'(T) - M(T) = c <=> M'(T) = (c + M(T))/T")
     M = sp.Function("M")(T)

@@ -1,0 +1,121 @@
+"""What LaTeX sets around the mathematics: fonts, accents, words, and notes on a sign or a term."""
+
+from __future__ import annotations
+
+import re
+from typing import TYPE_CHECKING
+
+from symrenew.language import commands, spellings
+from symrenew.language.functions import FUNCTIONS
+
+if TYPE_CHECKING:
+    from symrenew.language.latex import LatexScanner
+
+INDICATOR = re.compile(
+    r"\\(?:mathbf|mathbb|mathbbm|mathds)\s*(?:\{[1I]\}|[1I])(?=\s*(?:[_(\[]|\\\{|\\left))"
+    r"|1(?=_)|I(?=(?:_\{\s*)?\\\{|\([^()]*(?:[<>]|\\[lg]eq?\b))"
+)
+KRONECKER = re.compile(r"\\delta_\{\s*([a-z])\s*(?:,\s*([a-z]|[0-9]+)|([0-9]))\s*\}")
+_INTERVAL = re.compile(r"\s*_\{\s*([\[(][^{}]*,[^{}]*[)\]])\s*\}\s*\(([^()]+)\)")
+_OTHERWISE = ("otherwise", "else", "elsewhere")
+
+
+def accented(scanner: LatexScanner, suffix: str) -> None:
+    letter = scanner.take(r"\s*\{\s*\\?([A-Za-z]+)\s*\}|\s*\\([A-Za-z]+)|\s*([A-Za-z])")
+    if not letter:
+        raise scanner.fail("an accent goes on one letter")
+    scanner.name(next(part for part in letter.groups() if part) + suffix)
+
+
+def styled(scanner: LatexScanner, command: str) -> None:
+    """Read the argument of a font or of ``\\text``."""
+    scanner.take(r"\*")
+    word = scanner.sees(r"\s*\{\s*([A-Za-z][A-Za-z0-9]*)\s*\}")
+    prose = command in commands.TEXTS
+    if word and word[1] not in (*spellings.WORDS, *_OTHERWISE) and (not prose or _is_name(scanner, word[1])):
+        scanner.position = word.end()
+        scanner.name(word[1])
+    elif word or (prose and scanner.sees(r"\s*\{")):
+        _words(scanner)
+    elif letter := scanner.take(r"\s+([A-Za-z])"):
+        scanner.name(letter[1])
+    else:
+        scanner.argument()
+
+
+def _is_name(scanner: LatexScanner, word: str) -> bool:
+    """Whether a word in ``\\text`` is a name, such as MTTF or erf, and not prose, such as years."""
+    return len(word) == 1 or not word.islower() or word in FUNCTIONS or word in scanner.defined
+
+
+def _words(scanner: LatexScanner) -> None:
+    end = scanner.brace_end(scanner.text.index("{", scanner.position))
+    scanner.take(r"\s*\{")
+    while scanner.take(r"[\s~.,]*") and scanner.position < end:
+        scanner.start = scanner.position
+        if (formula := scanner.take(r"\$([^$]+)\$")) and formula.end() <= end:
+            scanner.tokens += scanner.inner(*formula.span(1))
+            continue
+        word = "" if formula else scanner.run(str.isalpha)
+        if word in spellings.WORDS:
+            scanner.keyword(word)
+        elif word in _OTHERWISE:
+            scanner.emit("NAME", "True")
+        elif word != "is" or not scanner.take(spellings.ARTICLE):
+            scanner.position = end
+            advice = r"; for a limit, write \text{ as } t \to \infty" * (word == "large")
+            raise scanner.fail(f"words cannot be read as mathematics{advice}")
+    scanner.position = end + 1
+
+
+def indicator(scanner: LatexScanner) -> None:
+    scanner.emit("FUNCTION", "indicator")
+    if interval := scanner.take(_INTERVAL):
+        scanner.emit("OPEN", "(")
+        scanner.tokens += scanner.inner(*interval.span(2))
+        scanner.emit("IN", "in")
+        scanner.tokens += scanner.inner(*interval.span(1))
+        scanner.emit("CLOSE", ")")
+    elif scanner.take(r"\s*_"):
+        scanner.argument()
+
+
+def kronecker(scanner: LatexScanner, indices: re.Match[str]) -> None:
+    second = indices[2] or indices[3]
+    scanner.emit_all(("FUNCTION", "KroneckerDelta"), ("OPEN", "("), ("NAME", indices[1]), ("COMMA", "limits"))
+    scanner.emit_all(("NUMBER" if second.isdigit() else "NAME", second), ("CLOSE", ")"))
+
+
+def _braced(scanner: LatexScanner) -> tuple[int, int]:
+    """Step over a group in braces, and return where its content lies."""
+    if not scanner.take(r"\s*\{"):
+        raise scanner.fail("put the argument of this in braces")
+    start, end = scanner.position, scanner.brace_end(scanner.position - 1)
+    scanner.position = end + 1
+    return start, end
+
+
+def decorated(scanner: LatexScanner) -> None:
+    """Read what is marked, without the note. A mark is no bracket: a - \\underbrace{b + c} is a - b + c."""
+    brace = scanner.text[scanner.start : scanner.position].endswith("brace")
+    scanner.tokens += scanner.inner(*_braced(scanner))
+    if brace and scanner.take(r"\s*[_^]") and not scanner.take(r"\s*(?:\w|\\[A-Za-z]+(?![A-Za-z{]))"):
+        _braced(scanner)
+
+
+def annotated(scanner: LatexScanner, arrow: bool) -> None:
+    """Read a relation with a note on it. The note on an arrow is kept: it is the point of a limit."""
+    start = scanner.start
+    below = scanner.take(r"\s*\[([^\[\]]+)\]") if arrow else None
+    note = _braced(scanner)
+    if arrow:
+        scanner.emit("RELATION", "->")
+    elif len(sign := scanner.inner(*_braced(scanner))) == 1 and sign[0].kind == "RELATION":
+        scanner.tokens += sign
+    else:
+        scanner.start = start
+        raise scanner.fail("a note can stand only on a relation")
+    if scanner.tokens[-1].value in ("->", "~"):
+        scanner.emit("OPEN", "point")
+        scanner.tokens += scanner.inner(*(below.span(1) if below else note))
+        scanner.emit("CLOSE", "group")
