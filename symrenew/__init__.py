@@ -15,6 +15,26 @@ _NAMES = {
     "core.steps": ("Step",),
     "core.verdict": ("Verdict",),
     "core.assumptions": ("assuming",),
+    "lifetimes.lifetime": ("Lifetime",),
+    "lifetimes.continuous": (
+        *("Exponential", "Erlang", "Gamma", "Uniform", "Triangular"),
+        *("Weibull", "Lognormal", "Pareto", "InverseGaussian"),
+    ),
+    "lifetimes.discrete": (
+        "Deterministic",
+        "TwoPoint",
+        "Discrete",
+        "Geometric",
+        "Poisson",
+        "DiscreteWeibullII",
+    ),
+    "lifetimes.phase_type": ("Hyperexponential", "Hypoexponential", "PhaseType"),
+    "lifetimes.combinators": ("Mixture", "Convolution", "Minimum", "Maximum", "GeometricSum"),
+    "lifetimes.general": ("GeneralLifetime",),
+    "lifetimes.deterioration": ("GammaDeterioration",),
+    "processes.renewal": ("RenewalProcess",),
+    "processes.equation": ("RenewalEquation",),
+    "processes.alternating": ("AlternatingRenewal",),
     "language.evaluation": ("evaluate",),
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names}

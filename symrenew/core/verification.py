@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import cycle
 from typing import TYPE_CHECKING
 
 import sympy as sp
@@ -42,12 +43,19 @@ class Route:
     instances
         For a theorem about a general law: functions that each put one concrete law into an
         expression. The answer is checked under each.
+    sides
+        For bounds: for each part of the answer, 1 if it lies above the reference and -1 if below.
+    judge
+        For an answer that is no number: a function of it, the reference and the domain that gives
+        the verdict.
     """
 
     name: str
     reference: sp.Basic
     landmarks: tuple[tuple[sp.Basic, sp.Expr], ...] = ()
     instances: tuple[Callable[[sp.Basic], sp.Basic], ...] = ()
+    sides: tuple[int, ...] = ()
+    judge: Callable[[sp.Basic, sp.Basic, Domain], Verdict] | None = None
 
     @property
     def free_symbols(self) -> set[sp.Symbol]:
@@ -58,14 +66,18 @@ class Route:
         return replace(self, reference=substitute(self.reference, values), landmarks=landmarks)
 
     def part(self, position: int) -> Route:
-        return replace(self, reference=self.reference.args[position])
+        return replace(
+            self, reference=self.reference.args[position], sides=self.sides[position : position + 1]
+        )
 
     @staticmethod
     def combined(
         function: Callable[..., sp.Basic], values: Sequence[sp.Basic], routes: Sequence[Route | None]
-    ) -> Route:
+    ) -> Route | None:
         """Return the route to ``function(*values)``; a value with no route stands for itself."""
         real = [route for route in routes if route]
+        if any(route.sides or route.judge for route in real):
+            return None
         references = [r.reference if r else value for r, value in zip(routes, values, strict=True)]
         return Route(
             " and ".join(dict.fromkeys(route.name for route in real)),
@@ -79,15 +91,17 @@ def verify(expr: sp.Basic, route: Route | None, domain: Domain) -> Verdict:
     """Compare `expr` with the route's reference at points of `domain`."""
     if route is None:
         return Verdict("undecided", "no independent route leads to this value")
+    if route.judge is not None:
+        return route.judge(expr, route.reference, domain)
     digits, obstacles = [], []
-    for point, claimed, reference in _cases(expr, route, domain):
+    for side, (point, claimed, reference) in zip(cycle(route.sides or (0,)), _cases(expr, route, domain)):
         place = ", ".join(f"{symbol} = {text(value)}" for symbol, value in point.items())
         try:
             left, right = _enclose(claimed, point), _enclose(reference, point)
         except SymrenewError as error:
             obstacles.append(str(error))
             continue
-        agreed = _agreement(left, right)
+        agreed = 15 if side * (left - right) > 0 else _agreement(left, right)
         if agreed is None:
             values = f"the answer is {_show(left)}, but {route.name} gives {_show(right)}"
             where = {symbol.name: value for symbol, value in point.items()}
@@ -101,6 +115,8 @@ def verify(expr: sp.Basic, route: Route | None, domain: Domain) -> Verdict:
         return Verdict("undecided", f"{route.name} did not settle it: {cause}")
     points = f" at {len(digits)} points" if len(digits) > 1 else ""
     laws = f" of {len(route.instances)} concrete laws" if route.instances and points else ""
+    if route.sides:
+        return Verdict("confirmed", f"bounds the value from {route.name}{points}{laws}")
     return Verdict("confirmed", f"agrees with {route.name} to {min(digits)} digits{points}{laws}")
 
 

@@ -89,14 +89,14 @@ class Triangular(Lifetime):
     def __init__(self, low: Any, mode: Any, high: Any) -> None:
         work = Derivation("Triangular")
         (low, high), mode = _ordered(low, high, work), work.real(mode, "mode")
-        pieces = [] if low == 0 else [(sp.S.Zero, X < low)]
+        pieces = [] if low == 0 else [(sp.S.Zero, low > X)]
         message = f"mode must lie between low and high, but it is {mode}"
         if mode != low:
             work.require(low < mode, message)
-            pieces.append(((X - low) ** 2 / ((high - low) * (mode - low)), X < mode))
+            pieces.append(((X - low) ** 2 / ((high - low) * (mode - low)), mode > X))
         if mode != high:
             work.require(mode < high, message)
-            pieces.append((1 - (high - X) ** 2 / ((high - low) * (high - mode)), X < high))
+            pieces.append((1 - (high - X) ** 2 / ((high - low) * (high - mode)), high > X))
         density = sp.Piecewise(*((sp.factor(piece.diff(X)), end) for piece, end in pieces), (0, True))
         self._law = law_of(_leaf(density, sp.Piecewise(*pieces, (1, True)), low, mode, high), work, low, high)
 
@@ -136,7 +136,7 @@ class Pareto(Lifetime):
         work = Derivation("Pareto")
         low, shape = work.positive(minimum, "minimum"), work.positive(shape, "shape")
         density, cumulative = (
-            sp.Piecewise((0, X < low), (formula, True))
+            sp.Piecewise((0, low > X), (formula, True))
             for formula in (shape * low**shape / X ** (shape + 1), 1 - (low / X) ** shape)
         )
         self._law = law_of(_leaf(density, cumulative, low), work, low)
@@ -152,4 +152,6 @@ class InverseGaussian(Lifetime):
         density = root / (sp.sqrt(sp.pi) * X) * sp.exp(-shape * (X - mean) ** 2 / (2 * mean**2 * X))
         early, late = sp.erfc(root * (1 - X / mean)), sp.erfc(root * (1 + X / mean))
         transform = sp.exp(shape / mean * (1 - sp.sqrt(1 + 2 * mean**2 * S / shape)))
-        self._law = law_of(_leaf(density, (early + sp.exp(2 * shape / mean) * late) / 2, transform=transform), work)
+        self._law = law_of(
+            _leaf(density, (early + sp.exp(2 * shape / mean) * late) / 2, transform=transform), work
+        )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -79,6 +80,12 @@ class Derivation(Reader):
         yield
         self.steps = before
 
+    def aside(self) -> Derivation:
+        """Return a derivation that knows the same facts, and whose findings are thrown away."""
+        other = Derivation(self.owner)
+        other.domain, other.laws = self.domain, list(self.laws)
+        return other
+
     def tidy(self, expr: sp.Expr, variable: sp.Expr | None = None) -> sp.Expr:
         """Return `expr` in textbook form, collected by its functions of `variable` if that is a symbol."""
         symbol = variable if variable is not None and variable.is_Symbol else None
@@ -98,7 +105,8 @@ class Derivation(Reader):
         value, found = self._solve(measure, part, time, name)
         label = apply(name, time)
         if found is None:
-            self.notes.append("No closed form was found; the value is computed to the digits asked.")
+            if not measure.has(sp.core.function.AppliedUndef):
+                self.notes.append("No closed form was found; the value is computed to the digits asked.")
         elif found.inversion is None or found.transform is None:
             if not value.has(sp.core.function.AppliedUndef):
                 self.step(label, value, "Add up the masses and densities of the law")
@@ -107,7 +115,9 @@ class Derivation(Reader):
             self.step(label, value, found.inversion.reason)
         return value
 
-    def _solve(self, measure: Measure, part: Part, time: sp.Expr, name: sp.Lambda) -> tuple[sp.Expr, Exact | None]:
+    def _solve(
+        self, measure: Measure, part: Part, time: sp.Expr, name: sp.Lambda
+    ) -> tuple[sp.Expr, Exact | None]:
         started = self.domain.decide(time >= 0)
         if started is False:
             return sp.S.Zero, Exact(sp.S.Zero, self.domain)
@@ -147,16 +157,21 @@ class Derivation(Reader):
         *,
         times: tuple[sp.Expr, ...] = (),
         kind: Kind | None = None,
+        sides: tuple[int, ...] = (),
     ) -> Result:
         """Return the Result. `verify()` compares it with `reference`, which `route` names.
 
         `times` are the arguments that are measured in the law's unit, so that sampling can visit its
-        breakpoints.
+        breakpoints. `sides` marks bounds: 1 for a part above its reference, -1 for one below.
         """
         expr = sp.S(expr)
         if expr.has(sp.nan, sp.zoo):
             raise self.fail("the answer is undefined for these values")
-        if label is not None and isinstance(expr, sp.Expr) and not any(s.equation.args[1:] == (expr,) for s in self.steps):
+        if (
+            label is not None
+            and isinstance(expr, sp.Expr)
+            and not any(s.equation.args[1:] == (expr,) for s in self.steps)
+        ):
             shown = expr.label if isinstance(expr, Unevaluated) else expr
             if shown != label:
                 self.step(label, expr, "Collect the terms")
@@ -165,7 +180,10 @@ class Derivation(Reader):
             moments = sorted((s for s in expr.free_symbols if s.name.startswith("mu_")), key=str)
             self.domain = self.domain.given(*(symbol > 0 for symbol in moments))
         checked = None if reference is None else self._route(route, sp.S(reference), expr, times, general)
-        return answer(label, expr, self.domain, self.steps, checked, kind=kind, notes=dict.fromkeys(self.notes))
+        checked = checked and replace(checked, sides=sides)
+        return answer(
+            label, expr, self.domain, self.steps, checked, kind=kind, notes=dict.fromkeys(self.notes)
+        )
 
     def _route(
         self, name: str, reference: sp.Basic, expr: sp.Basic, times: tuple[sp.Expr, ...], general: Law | None
@@ -184,4 +202,6 @@ class Derivation(Reader):
             return Route(name, reference, landmarks)
         from symrenew.lifetimes.general import instances
 
-        return Route(name, reference, landmarks, instances(abstract.DISCRETE in measures.leaves(general.measure)))
+        return Route(
+            name, reference, landmarks, instances(abstract.DISCRETE in measures.leaves(general.measure))
+        )

@@ -1,6 +1,7 @@
 """Named laws that consist of atoms."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -101,7 +102,11 @@ class DiscreteWeibullII(Lifetime):
 
     def __init__(self, shape: Any, *, bound: Any = None, beta: Any = None) -> None:
         work = Derivation("DiscreteWeibullII")
-        shape, (name, value), j = work.positive(shape, "shape"), work.one_of(bound=bound, beta=beta), index("j")
+        shape, (name, value), j = (
+            work.positive(shape, "shape"),
+            work.one_of(bound=bound, beta=beta),
+            index("j"),
+        )
         if name == "bound":
             work.require(shape > 1, "bound= goes with a shape above 1; use beta= otherwise")
             last = work.whole(value, "bound", least=1)
@@ -121,5 +126,7 @@ class DiscreteWeibullII(Lifetime):
             self._law = atomic_law(atoms, work)
             return
         mass = rate(K + 1) * sp.Product(1 - rate(j), (j, 1, K))
-        mass = mass if last is sp.oo else sp.Piecewise((mass, K <= last - 1), (0, True))
-        self._law = law_of(measures.lattice(1, 1, sp.Lambda(K, mass)), work, sp.S.One, last)
+        mass = mass if last is sp.oo else sp.Piecewise((mass, last - 1 >= K), (0, True))
+        self._law = replace(
+            law_of(measures.lattice(1, 1, sp.Lambda(K, mass)), work, sp.S.One, last), hazard=rate
+        )

@@ -31,7 +31,8 @@ class Law:
     """A law with all its mass in [low, high].
 
     The methods add no steps to `work`, only the conditions that their formulas need. ``origin`` names
-    the operation that made the law from ``parts``, for theorems on what an operation preserves.
+    the operation that made the law from ``parts``, for theorems on what an operation preserves. ``hazard`` is
+    the failure rate of a lattice law that is defined by it.
     """
 
     measure: Measure
@@ -41,6 +42,7 @@ class Law:
     notes: tuple[str, ...] = ()
     origin: str = ""
     parts: tuple[Law, ...] = ()
+    hazard: sp.Lambda | None = None
 
     @cached_property
     def is_general(self) -> bool:
@@ -65,7 +67,9 @@ class Law:
         domain = Domain(self.conditions)
         breaks = [place for place in breaks_of(self.measure) if place != 0]
         mean, finite = moments.finite_part(moments.moment(self.measure, sp.S.One, domain))
-        scale = mean if finite is sp.true and not mean.has(sp.Integral, sp.Sum) else next(iter(breaks), sp.S.One)
+        scale = (
+            mean if finite is sp.true and not mean.has(sp.Integral, sp.Sum) else next(iter(breaks), sp.S.One)
+        )
         near = [scale * sp.Rational(n, 10) for n in (13, 4, 27)]
         return (near[0], *breaks[-1:], *near[1:], *(2 * place for place in breaks[:1]), *breaks[:4])
 
@@ -85,7 +89,11 @@ class Law:
 
     def moment(self, order: sp.Expr | int, work: Derivation) -> sp.Expr:
         """Return E Xᵏ, which may be oo, or oo in some cases."""
-        return sp.S.One if order == 0 else moments.moment(self.measure, sp.S(order), work.domain)
+        if order == 0:
+            return sp.S.One
+        if isinstance(self.measure, measures.Density) and self.measure.density.has(sp.Integral):
+            return sp.Integral(order * AGE ** (order - 1) * self.sf(AGE, work), (AGE, 0, self.high))
+        return moments.moment(self.measure, sp.S(order), work.domain)
 
     def finite_moment(self, order: sp.Expr | int, work: Derivation, purpose: str = "this") -> sp.Expr:
         """Return E Xᵏ where `purpose` needs it finite: refuse if it is not, and record when it is."""
@@ -161,7 +169,9 @@ def _outside_nodes(expr: sp.Basic) -> list[sp.Basic]:
 def complement(probability: sp.Expr, x: sp.Expr, work: Derivation) -> sp.Expr:
     """Return 1 − probability, in the complementary special functions where they make it shorter."""
     if isinstance(probability, sp.Piecewise):
-        return sp.Piecewise(*((complement(piece, x, work), condition) for piece, condition in probability.args))
+        return sp.Piecewise(
+            *((complement(piece, x, work), condition) for piece, condition in probability.args)
+        )
     plain = work.tidy(1 - probability, x)
     swaps = {node: 1 - sp.erfc(*node.args) for node in plain.atoms(sp.erf)}
     for node in plain.atoms(sp.lowergamma):

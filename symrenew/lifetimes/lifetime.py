@@ -8,7 +8,7 @@ import sympy as sp
 
 from symrenew.core.result import Result
 from symrenew.core.steps import expectation
-from symrenew.core.symbols import Z, substitute
+from symrenew.core.symbols import Z, apply, substitute
 from symrenew.core.vocabulary import describe_call
 from symrenew.lifetimes import operations, references
 from symrenew.lifetimes.derivation import Derivation
@@ -83,6 +83,8 @@ class Lifetime(Quantity):
         label = sp.Function("h")(x)
         if law.high is not sp.oo:
             work.require(x <= law.high if law.is_atomic else x < law.high, "no unit survives to that age")
+        if law.hazard is not None:
+            work.whole(x, "x", least=1)
         with work.quietly():
             top, top_check = (self._pmf if law.is_atomic else self._pdf)(x, work)
             tail, tail_check = self._sf(x, work)
@@ -90,7 +92,8 @@ class Lifetime(Quantity):
         if law.is_atomic:
             tail, tail_check, below = tail + top, tail_check + top_check, below + above
         work.step(label, above / below, "Definition of the failure rate")
-        return work.answer(label, fold(top / tail, x, work), top_check / tail_check, self._route, times=(x,))
+        value = fold(top / tail, x, work) if law.hazard is None else apply(law.hazard, x)
+        return work.answer(label, value, top_check / tail_check, self._route, times=(x,))
 
     def transform(self, s: Any) -> Result:
         """Return the Laplace–Stieltjes transform E exp(−sX), for s ≥ 0."""
@@ -223,10 +226,14 @@ def _typed(method: str, expr: Any, x: Any, support: Any) -> Lifetime:
     from symrenew.lifetimes.typed import typed_law
 
     ends = {} if support == (0, sp.oo) else {"support": support}
-    return lifetime_of(typed_law(method, expr, x, support), describe_call(f"Lifetime.{method}", expr, x, **ends))
+    return lifetime_of(
+        typed_law(method, expr, x, support), describe_call(f"Lifetime.{method}", expr, x, **ends)
+    )
 
 
 def _inverted(method: str, expr: Any, variable: Any) -> Lifetime:
     from symrenew.lifetimes.inverse import inverted_law
 
-    return lifetime_of(inverted_law(method, expr, variable), describe_call(f"Lifetime.{method}", expr, variable))
+    return lifetime_of(
+        inverted_law(method, expr, variable), describe_call(f"Lifetime.{method}", expr, variable)
+    )

@@ -57,7 +57,10 @@ def convolution(laws: Sequence[Law], work: Derivation) -> Law:
 
 def mixture(weights: Sequence[sp.Expr], laws: Sequence[Law], work: Derivation) -> Law:
     kept = [(weight, law) for weight, law in zip(weights, laws, strict=True) if weight != 0]
-    measure, laws = measures.combine(*((weight, law.measure) for weight, law in kept)), [law for _, law in kept]
+    measure, laws = (
+        measures.combine(*((weight, law.measure) for weight, law in kept)),
+        [law for _, law in kept],
+    )
     low, high = sp.Min(*(law.low for law in laws)), sp.Max(*(law.high for law in laws))
     return law_of(measure, work, low, high, "mixture", laws)
 
@@ -80,8 +83,12 @@ def cap(law: Law, end: sp.Expr, work: Derivation) -> Law:
         kept = restricted(leaf, end, work)
         mass = work.value(kept, "cumulative", end)
         terms += [(weight, kept), (-weight * mass, Point(end))]
-    rest = 1 - sp.Add(*(weight for weight, leaf in flattened(law.measure, work.domain) if isinstance(leaf, Point)))
-    tidied = [(work.tidy(w), leaf) for w, leaf in measures.terms_of(measures.combine(*terms, (rest, Point(end))))]
+    rest = 1 - sp.Add(
+        *(weight for weight, leaf in flattened(law.measure, work.domain) if isinstance(leaf, Point))
+    )
+    tidied = [
+        (work.tidy(w), leaf) for w, leaf in measures.terms_of(measures.combine(*terms, (rest, Point(end))))
+    ]
     return law_of(measures.combine(*tidied), work, sp.Min(law.low, end), sp.Min(law.high, end), "cap", [law])
 
 
@@ -90,11 +97,11 @@ def restricted(measure: Measure, end: sp.Expr, work: Derivation) -> Measure:
     terms = []
     for weight, leaf in flattened(measure, work.domain):
         if not isinstance(leaf, Density):
-            terms.append((weight, weighted(leaf, sp.Piecewise((1, X <= end), (0, True)), work.domain)))
+            terms.append((weight, weighted(leaf, sp.Piecewise((1, end >= X), (0, True)), work.domain)))
             continue
         ends = (sp.S.Zero, refine(apply(leaf.cumulative, end), work.domain))
         density, cumulative = (
-            sp.Lambda(X, gathered(sp.Piecewise((apply(function, X), X < end), (after, True)), X, work.domain))
+            sp.Lambda(X, gathered(sp.Piecewise((apply(function, X), end > X), (after, True)), X, work.domain))
             for function, after in zip((leaf.density, leaf.cumulative), ends, strict=True)
         )
         breaks = [place for place in leaf.breaks if not work.domain.decide(place >= end)]
@@ -141,7 +148,9 @@ def equilibrium(law: Law, work: Derivation, *, discrete: bool = False) -> Law:
     if discrete and span is None:
         raise work.fail("discrete=True needs a law on a lattice")
     if span is not None and (discrete or endless):
-        steps = sequence(span * law.sf(K * span, work) / mean, span if discrete else sp.S.Zero, span, work.domain)
+        steps = sequence(
+            span * law.sf(K * span, work) / mean, span if discrete else sp.S.Zero, span, work.domain
+        )
         if discrete:
             return law_of(steps, work, span, law.high)
         return law_of(measures.convolve(steps, uniform(sp.S.Zero, span)), work, high=law.high)
@@ -159,8 +168,10 @@ def equilibrium(law: Law, work: Derivation, *, discrete: bool = False) -> Law:
 
 def uniform(low: sp.Expr, high: sp.Expr) -> Density:
     def pieces(inside: sp.Expr, after: int) -> sp.Lambda:
-        before = [] if low == 0 else [(0, X < low)]
-        return sp.Lambda(X, sp.Piecewise(*before, (inside, X < high), (after, True)))
+        before = [] if low == 0 else [(0, low > X)]
+        return sp.Lambda(X, sp.Piecewise(*before, (inside, high > X), (after, True)))
 
     transform = sp.Lambda(S, (sp.exp(-low * S) - sp.exp(-high * S)) / ((high - low) * S))
-    return measures.density(pieces(1 / (high - low), 0), pieces((X - low) / (high - low), 1), [low, high], transform)
+    return measures.density(
+        pieces(1 / (high - low), 0), pieces((X - low) / (high - low), 1), [low, high], transform
+    )

@@ -14,7 +14,9 @@ from symrenew.lifetimes.lifetime import Lifetime
 
 
 def _phases(rates: Any, work: Derivation) -> list[Law]:
-    return [gamma_law(sp.S.One, work.positive(rate, "each rate"), work) for rate in items(rates, "rates", work)]
+    return [
+        gamma_law(sp.S.One, work.positive(rate, "each rate"), work) for rate in items(rates, "rates", work)
+    ]
 
 
 class Hyperexponential(Lifetime):
@@ -64,7 +66,9 @@ class PhaseType(Lifetime):
         for i, row in enumerate(rates):
             for j, rate in enumerate(row):
                 rule = "must be negative" if i == j else "cannot be negative"
-                work.require(rate < 0 if i == j else rate >= 0, f"the rate in row {i + 1}, column {j + 1} {rule}")
+                work.require(
+                    rate < 0 if i == j else rate >= 0, f"the rate in row {i + 1}, column {j + 1} {rule}"
+                )
             work.require(sp.Add(*row) <= 0, f"row {i + 1} of generator adds up to more than 0")
         self._law = phase_type_law(start, rates, work)
 
@@ -88,5 +92,7 @@ def phase_type_law(start: list[sp.Expr], rates: list[list[sp.Expr]], work: Deriv
                 row[pivot:] = [a - factor * b for a, b in zip(row[pivot:], rows[pivot][pivot:], strict=True)]
     tail = rows[size][size]
     if field.polynomial(tail.bottom).xreplace({S: sp.S.Zero}) == 0:
-        raise work.fail("from some state the chain never ends: no path leads to a row that adds up to less than 0")
+        raise work.fail(
+            "from some state the chain never ends: no path leads to a row that adds up to less than 0"
+        )
     return law_with_transform(work.tidy(field.expr(-s * tail + 1)), work)

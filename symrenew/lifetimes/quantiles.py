@@ -27,8 +27,8 @@ def quantile(
     cdf: sp.Expr, check: sp.Expr, x: sp.Symbol, level: sp.Expr, label: sp.Expr, work: Derivation
 ) -> tuple[sp.Expr, sp.Expr]:
     """Return the quantile of `cdf`, and that of `check`, the same function by another route."""
-    search = _search_whole if x == WHOLE else _search
-    reference = computed(label, search, sp.Lambda(x, check), level)
+    finder = _search_whole if x == WHOLE else search
+    reference = computed(label, finder, sp.Lambda(x, check), level)
     solved = None if x == WHOLE else _solved(cdf, x, level, work.domain)
     if solved is not None:
         return work.tidy(solved), reference
@@ -39,7 +39,7 @@ def quantile(
         span = work.laws[0].span if len(work.laws) == 1 else None
         if span is not None and not substitute(cdf, {x: span * WHOLE}).has(sp.floor):
             return span * least_whole(sp.Lambda(WHOLE, substitute(cdf, {x: span * WHOLE})), level), reference
-    return computed(label, search, function, level), reference
+    return computed(label, finder, function, level), reference
 
 
 def _solved(cdf: sp.Expr, x: sp.Symbol, level: sp.Expr, domain: Domain) -> sp.Expr | None:
@@ -129,7 +129,7 @@ def _search_whole(cdf: sp.Lambda, level: sp.Expr, bits: int) -> arb:
     return arb(least_whole(cdf, level))
 
 
-def _search(cdf: sp.Lambda, level: sp.Expr, bits: int) -> arb:
+def search(cdf: sp.Lambda, level: sp.Expr, bits: int) -> arb:
     """Close a bracket by false position and halving. An end moves only on a certain sign."""
     from symrenew.core.evaluation import enclose
 

@@ -113,7 +113,9 @@ class Quantity(Vocabulary):
         formula = expectation(self._symbol**2) - expectation(self._symbol) ** 2
         work.step(variance(self._symbol), formula, "Definition of the variance")
         value = fold(second - first**2, next(iter(self._times), sp.S.Zero), work)
-        reference = sp.Piecewise((finite_part(second_check)[0] - finite_part(first_check)[0] ** 2, finite), (sp.oo, True))
+        reference = sp.Piecewise(
+            (finite_part(second_check)[0] - finite_part(first_check)[0] ** 2, finite), (sp.oo, True)
+        )
         return infinite_unless(value, finite, work.domain), reference
 
     def variance(self) -> Result:
@@ -127,7 +129,9 @@ class Quantity(Vocabulary):
         variable = quantiles.WHOLE if self._whole else AGE
         with work.quietly():
             cdf, check = self._cdf(variable, work)
-        work.step(self._name("cdf", variable), cdf, "The quantile is the least x at which this reaches the level")
+        work.step(
+            self._name("cdf", variable), cdf, "The quantile is the least x at which this reaches the level"
+        )
         return quantiles.quantile(cdf, check, variable, level, self._quantile_name(level), work)
 
     def _quantile_name(self, level: sp.Expr) -> sp.Expr:

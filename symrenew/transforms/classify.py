@@ -45,7 +45,9 @@ def _invert(transform: sp.Expr, time: sp.Expr, domain: Domain) -> Inversion | No
         return None
     if not quotient.ratios:
         if set(quotient.top) <= {0}:
-            return invert_rational(quotient.field, quotient.top.get(sp.S.Zero, quotient.field.constant(0)), domain)
+            return invert_rational(
+                quotient.field, quotient.top.get(sp.S.Zero, quotient.field.constant(0)), domain
+            )
         return invert_expansion(quotient, time, domain, _MOST_TERMS)
     numbers = not time.free_symbols and all(not degree(r.bottom) for r in quotient.ratios.values())
     return (
@@ -58,7 +60,9 @@ def _invert(transform: sp.Expr, time: sp.Expr, domain: Domain) -> Inversion | No
 def _too_large(transform: sp.Expr) -> bool:
     """Whether multiplying the transform out would take too long."""
     powers = [p for p in transform.atoms(sp.Pow) if p.exp.is_Integer and p.base.has(S, Z)]
-    return any(abs(p.exp) * len(p.base.atoms(sp.exp, sp.Symbol)) > _LARGEST_EXPONENT for p in powers if p.base != Z)
+    return any(
+        abs(p.exp) * len(p.base.atoms(sp.exp, sp.Symbol)) > _LARGEST_EXPONENT for p in powers if p.base != Z
+    )
 
 
 def mass_at(transform: sp.Expr, time: sp.Expr, domain: Domain) -> Inversion | None:
@@ -97,7 +101,9 @@ def invert_on_lattice(
         value, form = sequences.general_coefficient(field, function, TIME, domain)
     except ZeroDivisionError:
         return None
-    if n.is_Integer and any(p.exp.has(TIME) and p.base.is_number and p.base != -1 for p in value.atoms(sp.Pow)):
+    if n.is_Integer and any(
+        p.exp.has(TIME) and p.base.is_number and p.base != -1 for p in value.atoms(sp.Pow)
+    ):
         return None
     reason = "Read off the coefficient: zʲ/(1 − rz)^(j+1) has the coefficients C(n, j) r^(n−j)"
     return Inversion(value, ((form, "Split into partial fractions"),), reason, domain)

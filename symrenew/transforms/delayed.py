@@ -79,7 +79,9 @@ def assemble(onsets: Mapping[sp.Expr, sp.Expr], domain: Domain, variable: sp.Sym
         return sp.Add(*(from_time(start, function, domain, variable) for start, function in onsets.items()))
     merged = dict.fromkeys(order, sp.S.Zero)
     for start, function in onsets.items():
-        merged[start if start in merged else next(o for o in order if domain.sign(o - start) == 0)] += function
+        merged[start if start in merged else next(o for o in order if domain.sign(o - start) == 0)] += (
+            function
+        )
     branches, total = [], sp.S.Zero
     for start, end in zip(order, [*order[1:], None], strict=True):
         total += merged[start]

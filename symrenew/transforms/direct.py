@@ -46,7 +46,10 @@ def as_leaves(measure: Measure) -> Leaves | None:
             pairs = [(v * w, a, b) for v, a in total for w, b in parts]
             if not all(isinstance(a, Point) or isinstance(b, Point) for _, a, b in pairs):
                 return None
-            total = [(w, shifted(b, a.place) if isinstance(a, Point) else shifted(a, b.args[0])) for w, a, b in pairs]
+            total = [
+                (w, shifted(b, a.place) if isinstance(a, Point) else shifted(a, b.args[0]))
+                for w, a, b in pairs
+            ]
         found += total
     return list(measures.terms_of(measures.combine(*found)))
 
@@ -64,7 +67,11 @@ def last_index(leaf: Lattice) -> sp.Expr:
 def read_leaf(leaf: Measure, part: Part, time: sp.Expr, domain: Domain) -> sp.Expr:
     """Return a part of one leaf at a time that is not negative."""
     if isinstance(leaf, Density):
-        return sp.S.Zero if part == "atom" else apply(leaf.density if part == "density" else leaf.cumulative, time)
+        return (
+            sp.S.Zero
+            if part == "atom"
+            else apply(leaf.density if part == "density" else leaf.cumulative, time)
+        )
     if part == "density":
         return sp.S.Zero
     if isinstance(leaf, Point):

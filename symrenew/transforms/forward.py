@@ -29,7 +29,9 @@ def over_tree(measure: Measure, of_leaf: Callable[[Measure], sp.Expr]) -> sp.Exp
 
 def transform_of(measure: Measure, domain: Domain) -> sp.Expr | None:
     """Return the transform as a function of S, or None if a leaf has no closed one."""
-    images = {leaf: leaf_transform(leaf, domain.about(leaf.free_symbols)) for leaf in measures.leaves(measure)}
+    images = {
+        leaf: leaf_transform(leaf, domain.about(leaf.free_symbols)) for leaf in measures.leaves(measure)
+    }
     return None if any(image is None for image in images.values()) else over_tree(measure, images.__getitem__)
 
 
@@ -61,7 +63,11 @@ def leaf_transform(leaf: Measure, domain: Domain) -> sp.Expr | None:
             return None
         return sp.exp(-leaf.offset * S) * apply(leaf.generating, sp.exp(-leaf.span * S))
     if isinstance(leaf, Density):
-        return function_transform(apply(leaf.density, X), domain) if leaf.transform is None else apply(leaf.transform, S)
+        return (
+            function_transform(apply(leaf.density, X), domain)
+            if leaf.transform is None
+            else apply(leaf.transform, S)
+        )
     return defining_transform(leaf)
 
 
@@ -76,7 +82,9 @@ def function_transform(function: sp.Expr, domain: Domain) -> sp.Expr | None:
         terms = [(tidy(c, domain), _of_term(term, domain)) for c, term in terms_in(shifted, X)]
         if any(image is None for constant, image in terms if constant != 0):
             return None
-        total += sp.exp(-start * S) * sp.Add(*(constant * image for constant, image in terms if constant != 0))
+        total += sp.exp(-start * S) * sp.Add(
+            *(constant * image for constant, image in terms if constant != 0)
+        )
     return total
 
 

@@ -30,7 +30,9 @@ def invert_half_order(transform: sp.Expr, domain: Domain) -> Inversion | None:
     if len(poles) < len(found):
         return None
     root_time = sp.sqrt(TIME)
-    kernel = 1 / (sp.sqrt(sp.pi) * root_time) + _ROOT * sp.exp(_ROOT**2 * TIME) * (1 + sp.erf(_ROOT * root_time))
+    kernel = 1 / (sp.sqrt(sp.pi) * root_time) + _ROOT * sp.exp(_ROOT**2 * TIME) * (
+        1 + sp.erf(_ROOT * root_time)
+    )
     terms = [
         factored(field, weight, domain)
         * kernel.diff(_ROOT, j).xreplace({_ROOT: factored(field, pole.root, domain)})

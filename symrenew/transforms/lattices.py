@@ -15,7 +15,10 @@ def common_span(places: list[sp.Expr]) -> sp.Expr | None:
     places = [place for place in places if place != 0]
     if not places:
         return sp.S.One
-    ratios = [place / places[0] if (place / places[0]).is_Rational else cancel(place / places[0]) for place in places]
+    ratios = [
+        place / places[0] if (place / places[0]).is_Rational else cancel(place / places[0])
+        for place in places
+    ]
     if not all(ratio.is_Rational for ratio in ratios):
         return None
     return places[0] * sp.gcd_list(ratios) if len(ratios) > 1 else places[0]
@@ -52,7 +55,8 @@ def truncated(measure: Measure, time: sp.Expr, domain: Domain, most: int) -> Mea
             if last is None or last > most:
                 return None
             atoms = [
-                (refine(apply(leaf.mass, k), domain), Point(leaf.offset + k * leaf.span)) for k in range(last + 1)
+                (refine(apply(leaf.mass, k), domain), Point(leaf.offset + k * leaf.span))
+                for k in range(last + 1)
             ]
             finite[leaf] = measures.combine(*atoms)
     return measure.xreplace(finite) if finite else None

@@ -137,7 +137,9 @@ def _leading_of_base(base: sp.Expr, y: sp.Symbol, domain: Domain) -> tuple[sp.Ex
     order = domain.ordered(growth for _, growth in known) if len(known) == len(parts) else None
     if not order:
         return None
-    top = [constant for constant, growth in known if growth == order[-1] or domain.sign(growth - order[-1]) == 0]
+    top = [
+        constant for constant, growth in known if growth == order[-1] or domain.sign(growth - order[-1]) == 0
+    ]
     if order[-1].is_infinite and len({domain.sign(constant) for constant in top}) > 1:
         return None
     return (sp.Add(*top), order[-1]) if sp.Add(*top) != 0 else None

@@ -72,7 +72,9 @@ def _over_tree(
 
 def of_sum(left: Moments, right: Moments) -> Moments:
     """Return the moments of a convolution, by the binomial theorem."""
-    return [sp.Add(*(sp.binomial(k, j) * left[j] * right[k - j] for j in range(k + 1))) for k in range(len(left))]
+    return [
+        sp.Add(*(sp.binomial(k, j) * left[j] * right[k - j] for j in range(k + 1))) for k in range(len(left))
+    ]
 
 
 def _of_power(base: Moments, exponent: sp.Expr) -> Moments:
@@ -94,12 +96,15 @@ def _of_leaf(leaf: Measure, order: sp.Expr, domain: Domain) -> sp.Expr:
         return abstract.mu(int(order)) if order else sp.S.One
     if isinstance(leaf, Lattice):
         if whole and leaf.generating is not None:
-            image = sp.exp(-leaf.offset * S) * substitute(apply(leaf.generating, Z), {Z: sp.exp(-leaf.span * S)})
+            image = sp.exp(-leaf.offset * S) * substitute(
+                apply(leaf.generating, Z), {Z: sp.exp(-leaf.span * S)}
+            )
             if (value := _derivative_at_zero(image, int(order), domain)) is not None:
                 return value
         k = index()
         return refine(
-            sp.Sum((leaf.offset + k * leaf.span) ** order * apply(leaf.mass, k), (k, 0, last_index(leaf))), domain
+            sp.Sum((leaf.offset + k * leaf.span) ** order * apply(leaf.mass, k), (k, 0, last_index(leaf))),
+            domain,
         )
     if not isinstance(leaf, Density):
         place = leaf.args[0]

@@ -156,7 +156,9 @@ def _invert_term(term: Term, domain: Domain) -> sp.Expr | None:
         base, exponent = power.as_base_exp()
         if not (base - S).has(S) and (pole is None or is_zero(base - S + pole)):
             pole, order = S - base, order - exponent
-        elif binomial is None and power.is_Pow and domain.is_integer(exponent) and domain.decide(exponent >= 0):
+        elif (
+            binomial is None and power.is_Pow and domain.is_integer(exponent) and domain.decide(exponent >= 0)
+        ):
             binomial = power
         else:
             return None

@@ -99,7 +99,9 @@ def _of_term(function: sp.Expr, x: sp.Symbol, domain: Domain, depth: int) -> sp.
     other, slope = rest / sp.exp(exponent), exponent.diff(x)
     if whole and not slope.has(x):
         if other == 1:
-            terms = ((-1) ** i * sp.ff(power, i) * x ** (power - i) / slope ** (i + 1) for i in range(power + 1))
+            terms = (
+                (-1) ** i * sp.ff(power, i) * x ** (power - i) / slope ** (i + 1) for i in range(power + 1)
+            )
             return sp.Add(*(term * rest for term in terms))
         if isinstance(other, sp.sin | sp.cos) and not other.args[0].diff(x).has(x):
             return _of_wave(int(power), slope, other, x)
@@ -156,7 +158,10 @@ def _of_gaussian(power: int, exponent: sp.Expr, x: sp.Symbol, domain: Domain) ->
     if domain.sign(a) != -1:
         return None
     width, centre = separate_powers(sp.sqrt(-a * x**2), x, domain).subs(x, 1), cancel(-b / (2 * a))
-    moments = [sp.S.Zero, sp.sqrt(sp.pi) * sp.exp(cancel(c - a * centre**2)) * sp.erf(width * (x - centre)) / (2 * width)]
+    moments = [
+        sp.S.Zero,
+        sp.sqrt(sp.pi) * sp.exp(cancel(c - a * centre**2)) * sp.erf(width * (x - centre)) / (2 * width),
+    ]
     for n in range(power):
         moments.append((x**n * sp.exp(exponent) - n * moments[-2] - b * moments[-1]) / (2 * a))
     return moments[-1]
@@ -183,7 +188,11 @@ def _of_algebraic(power: sp.Expr, rest: sp.Expr, x: sp.Symbol, domain: Domain, d
         found = primitive(((u - base.xreplace({x: 0})) / slope) ** power * u**exponent, u, domain, depth - 1)
         return None if found is None else found.xreplace({u: base}) / slope
     function = x**power * rest
-    if function.free_symbols == {x} and function.is_rational_function(x) and sp.degree(sp.denom(function), x) <= 6:
+    if (
+        function.free_symbols == {x}
+        and function.is_rational_function(x)
+        and sp.degree(sp.denom(function), x) <= 6
+    ):
         from sympy.integrals.rationaltools import ratint
 
         found = ratint(function, x, real=True)

@@ -34,10 +34,14 @@ def _mode_in_time(field: Field, mode: Mode, domain: Domain) -> sp.Expr:
         return factored(field, value, domain)
 
     if isinstance(mode, Pole):
-        return times(_polynomial([show(weight) for weight in mode.weights]), _growth(field, mode.root, domain))
+        return times(
+            _polynomial([show(weight) for weight in mode.weights]), _growth(field, mode.root, domain)
+        )
     if isinstance(mode, Cluster):
         body = _polynomial([of_root(field, weight, domain) for weight in mode.weights]) * sp.exp(ROOT * TIME)
-        return sp.RootSum(field.polynomial(mode.factor).xreplace({field.generators[0]: ROOT}), sp.Lambda(ROOT, body), ROOT)
+        return sp.RootSum(
+            field.polynomial(mode.factor).xreplace({field.generators[0]: ROOT}), sp.Lambda(ROOT, body), ROOT
+        )
     even = _polynomial([show(2 * a) for a, _ in mode.weights])
     envelope = _growth(field, mode.centre, domain)
 
@@ -66,7 +70,12 @@ def _with_rise(field: Field, found: list[Mode], total: sp.Expr, domain: Domain) 
     if len(found) != 2 or len(poles) != 2:
         return total
     steady, decaying = sorted(poles, key=lambda pole: bool(pole.root))
-    if steady.root or len(decaying.weights) != 1 or not steady.weights or steady.weights[0] + decaying.weights[0]:
+    if (
+        steady.root
+        or len(decaying.weights) != 1
+        or not steady.weights
+        or steady.weights[0] + decaying.weights[0]
+    ):
         return total
     level, *trend = (factored(field, weight, domain) for weight in steady.weights)
     if not level.free_symbols:

@@ -8,7 +8,17 @@ import sympy as sp
 from symrenew.core import measures
 from symrenew.core.domain import Domain
 from symrenew.core.errors import SymrenewError
-from symrenew.core.measures import Combination, Density, Lattice, Measure, Part, Point, Power, Product, Renewal
+from symrenew.core.measures import (
+    Combination,
+    Density,
+    Lattice,
+    Measure,
+    Part,
+    Point,
+    Power,
+    Product,
+    Renewal,
+)
 from symrenew.core.refinement import refine
 from symrenew.core.symbols import TIME, K, S, X, Z, apply, substitute
 from symrenew.transforms.calculus import running_integral
@@ -37,7 +47,11 @@ def map_leaves(measure: Measure, of_leaf: Callable[[Measure], Measure]) -> Measu
         return measures.convolve(*(map_leaves(factor, of_leaf) for factor in measure.factors))
     if isinstance(measure, Power):
         return measures.power(map_leaves(measure.base, of_leaf), measure.exponent)
-    return measures.renewal(map_leaves(measure.base, of_leaf)) if isinstance(measure, Renewal) else of_leaf(measure)
+    return (
+        measures.renewal(map_leaves(measure.base, of_leaf))
+        if isinstance(measure, Renewal)
+        else of_leaf(measure)
+    )
 
 
 def scaled(measure: Measure, factor: sp.Expr) -> Measure:
@@ -60,7 +74,9 @@ def scaled(measure: Measure, factor: sp.Expr) -> Measure:
 
 def discounted(measure: Measure, rate: sp.Expr, domain: Domain) -> Measure:
     """Return exp(−rate·x)·μ(dx). The weight passes through convolutions, so the tree keeps its shape."""
-    return measure if rate == 0 else map_leaves(measure, lambda leaf: weighted(leaf, sp.exp(-rate * X), domain))
+    return (
+        measure if rate == 0 else map_leaves(measure, lambda leaf: weighted(leaf, sp.exp(-rate * X), domain))
+    )
 
 
 def breaks_of(measure: Measure) -> list[sp.Expr]:
@@ -100,7 +116,9 @@ def _worked_out(measure: Measure, domain: Domain) -> Leaves:
         if span is None:
             raise SymrenewError("this is not available for a law with endless atoms that lie on no lattice")
         generating = None if image is None else sp.Lambda(Z, in_z(image, span))
-        found = [(sp.S.One, measures.lattice(0, span, sp.Lambda(K, read(atoms, "atom", K * span)), generating))]
+        found = [
+            (sp.S.One, measures.lattice(0, span, sp.Lambda(K, read(atoms, "atom", K * span)), generating))
+        ]
     if is_atomic(measure):
         return found
     rest = measures.combine((sp.S.One, measure), (sp.S.NegativeOne, atoms))
@@ -114,7 +132,9 @@ def weighted(measure: Measure, function: sp.Expr, domain: Domain) -> Measure:
     """Return function(x)·μ(dx), for a function of X."""
     if not function.has(X):
         return measures.combine((function, measure))
-    return measures.combine(*((w, _weighted_leaf(leaf, function, domain)) for w, leaf in flattened(measure, domain)))
+    return measures.combine(
+        *((w, _weighted_leaf(leaf, function, domain)) for w, leaf in flattened(measure, domain))
+    )
 
 
 def _weighted_leaf(leaf: Measure, function: sp.Expr, domain: Domain) -> Measure:
@@ -136,11 +156,17 @@ def _weighted_leaf(leaf: Measure, function: sp.Expr, domain: Domain) -> Measure:
     if not isinstance(leaf, Density):
         return measures.combine((refine(substitute(function, {X: leaf.args[0]}), domain), leaf))
     density, transform = apply(leaf.density, X) * function, None
-    if terms is not None and leaf.transform is not None and not leaf.transform.has(sp.core.function.AppliedUndef):
+    if (
+        terms is not None
+        and leaf.transform is not None
+        and not leaf.transform.has(sp.core.function.AppliedUndef)
+    ):
         images = (c * (-1) ** n * apply(leaf.transform, S - rate).diff(S, n) for c, n, rate in terms)
         transform = sp.Lambda(S, sp.Add(*images))
     breaks = [*leaf.breaks, *(onsets(function, X, domain) or ())]
-    return measures.density(sp.Lambda(X, density), sp.Lambda(X, running_integral(density, X, domain)), breaks, transform)
+    return measures.density(
+        sp.Lambda(X, density), sp.Lambda(X, running_integral(density, X, domain)), breaks, transform
+    )
 
 
 def _exponential_terms(function: sp.Expr) -> list[tuple[sp.Expr, int, sp.Expr]] | None:
@@ -158,11 +184,11 @@ def _exponential_terms(function: sp.Expr) -> list[tuple[sp.Expr, int, sp.Expr]] 
 def stieltjes(function: sp.Expr, domain: Domain) -> Measure | None:
     """Return the measure whose mass on [0, x] is the right-continuous version of a function of X.
 
-    None means that it has endless jumps, or is unbounded at one.
+    None means that it is unbounded at a jump, or has endless jumps and is no plain staircase.
     """
     parts = onsets(function, X, domain)
     if parts is None:
-        return None
+        return _staircase(function, domain)
     terms, slopes, rises = [], {}, {}
     for start, part in parts.items():
         jump = limit_from_right(part, X, start, domain)
@@ -176,3 +202,16 @@ def stieltjes(function: sp.Expr, domain: Domain) -> Measure | None:
         density, cumulative = (sp.Lambda(X, assemble(pieces, domain, X)) for pieces in (slopes, rises))
         terms.append((sp.S.One, measures.density(density, cumulative, slopes)))
     return measures.combine(*terms)
+
+
+def _staircase(function: sp.Expr, domain: Domain) -> Measure | None:
+    """Return the jumps of a function of floor(X/h)."""
+    floors = [node for node in function.atoms(sp.floor) if node.has(X)]
+    span = X / floors[0].args[0] if len(floors) == 1 else X
+    level = function.xreplace(dict.fromkeys(floors, K))
+    if span.has(X) or level.has(X) or domain.sign(span) != 1:
+        return None
+    jumps = sequence(tidy(substitute(level, {K: K + 1}) - level, domain, K), span, span, domain)
+    return measures.combine(
+        (refine(substitute(level, {K: sp.S.Zero}), domain), measures.UNIT), (sp.S.One, jumps)
+    )

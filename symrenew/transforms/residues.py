@@ -67,7 +67,9 @@ def modes(field: Field, function: Fraction) -> list[Mode]:
     found: list[Mode] = []
     roots: list[Fraction] = []
     for factor, order in irreducible_factors(field, function.bottom):
-        parts = [Fraction.of(coefficients(factor).get(i, 0 * factor)) for i in range(min(degree(factor), 2) + 1)]
+        parts = [
+            Fraction.of(coefficients(factor).get(i, 0 * factor)) for i in range(min(degree(factor), 2) + 1)
+        ]
         if degree(factor) == 1:
             roots.append(-parts[0] / parts[1])
         elif degree(factor) > 2:

@@ -39,7 +39,7 @@ def _of_term(term: Term, span: sp.Expr, n: sp.Expr, cumulative: bool, domain: Do
     base, exponent = powers[0].as_base_exp() if powers else (1 + Z, sp.S.Zero)
     line = sp.expand(exponent if base is sp.E else base)
     slope, level = line.diff(Z), line.xreplace({Z: 0})
-    if slope.has(Z) or level == 0 and base is not sp.E:
+    if slope.has(Z) or (level == 0 and base is not sp.E):
         return None
     field = Field([rational, line], [Z])
     if field.depending_on(Z):
@@ -72,6 +72,8 @@ def _of_term(term: Term, span: sp.Expr, n: sp.Expr, cumulative: bool, domain: Do
         weight = constant * factored(field, Fraction.of(part, function.bottom), domain)
         if is_zero(weight):
             continue
-        value = sp.Sum(merge_powers(weight * mass(k)), (k, 0, n - start)) if summed else weight * mass(n - start)
+        value = (
+            sp.Sum(merge_powers(weight * mass(k)), (k, 0, n - start)) if summed else weight * mass(n - start)
+        )
         total += from_time(start, merge_powers(value), domain, n)
     return total

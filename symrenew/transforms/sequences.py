@@ -59,7 +59,9 @@ def _rational_coefficient(function: Fraction, position: int) -> sp.Expr | None:
     return rational(value) if value.height_bits() <= _MOST_BITS else None
 
 
-def general_coefficient(field: Field, function: Fraction, n: sp.Expr, domain: Domain) -> tuple[sp.Expr, sp.Expr]:
+def general_coefficient(
+    field: Field, function: Fraction, n: sp.Expr, domain: Domain
+) -> tuple[sp.Expr, sp.Expr]:
     """Return the coefficient of zⁿ for any whole n ≥ 0, and the partial fractions that give it.
 
     With w = 1/z, a term c/(w − r)^(j+1) of G(1/w)/w is c·zʲ/(1 − rz)^(j+1) in G(z), and has the
@@ -93,7 +95,9 @@ def _mode_coefficient(field: Field, mode: Mode, n: sp.Expr, domain: Domain) -> s
         weights = (show(weight / mode.root**j) * _choose(n, j) for j, weight in enumerate(mode.weights))
         return times(sp.Add(*weights), show(mode.root) ** n)
     if isinstance(mode, Cluster):
-        body = sp.Add(*(of_root(field, w, domain) * _choose(n, j) * ROOT ** (n - j) for j, w in enumerate(mode.weights)))
+        body = sp.Add(
+            *(of_root(field, w, domain) * _choose(n, j) * ROOT ** (n - j) for j, w in enumerate(mode.weights))
+        )
         return sp.RootSum(field.polynomial(mode.factor).xreplace({Z: ROOT}), sp.Lambda(ROOT, body), ROOT)
     return _pair_coefficient(field, mode, n, domain)
 

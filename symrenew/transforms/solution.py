@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 from sympy.core.symbol import Str
 
 from symrenew.core.domain import Domain
@@ -19,10 +20,28 @@ if TYPE_CHECKING:
     from flint import arb
 
 
+class _Named(sp.Function):
+    """M(t) inside a label. As an undefined function it would mark the node as one of a general law."""
+
+    is_number = False
+
+
+def _hidden(name: sp.Lambda) -> sp.Lambda:
+    def hide(call: sp.Expr) -> sp.Expr:
+        return _Named(notation(call.name, ""), *call.args)
+
+    return sp.Lambda(name.variables, name.expr.replace(lambda node: isinstance(node, AppliedUndef), hide))
+
+
 class _PartAtTime(Unevaluated):
+    def _name(self, time: sp.Expr) -> sp.Expr:
+        return apply(self.args[0], time).replace(
+            _Named, lambda name, *arguments: sp.Function(name.args[0].name)(*arguments)
+        )
+
     @property
     def label(self) -> sp.Expr:
-        return apply(self.args[0], self.time)
+        return self._name(self.time)
 
     @property
     def part(self) -> Part:
@@ -69,7 +88,7 @@ class Solution(_PartAtTime):
     def _eval_derivative(self, symbol: sp.Symbol) -> sp.Expr | None:
         if self.part != "cumulative" or symbol in self.measure.free_symbols:
             return None
-        name = apply(self.args[0], TIME)
+        name = self._name(TIME)
         slope = abstract.m(TIME) if name == abstract.M(TIME) else notation("({})'", r"\left({}\right)'", name)
         return solution(sp.Lambda(TIME, slope), "density", self.measure, self.time) * self.time.diff(symbol)
 
@@ -88,8 +107,9 @@ class CrossCheck(_PartAtTime):
 
 
 def solution(name: sp.Lambda, part: Part, measure: Measure, time: sp.Expr) -> Solution:
-    return Solution(name, Str(part), measure, sp.S(time))
+    return Solution(_hidden(name), Str(part), measure, sp.S(time))
 
 
 def cross_check(measure: Measure, part: Part, time: sp.Expr, *, numeric: bool = False) -> CrossCheck:
-    return CrossCheck(sp.Lambda(TIME, sp.Function("Z")(TIME)), Str(part), measure, sp.S(time), sp.S(numeric))
+    name = _hidden(sp.Lambda(TIME, sp.Function("Z")(TIME)))
+    return CrossCheck(name, Str(part), measure, sp.S(time), sp.S(numeric))

@@ -5,7 +5,7 @@ import sympy as sp
 from symrenew.core import measures
 from symrenew.core.domain import Domain
 from symrenew.core.measures import Measure, Point
-from symrenew.core.refinement import refine
+from symrenew.core.refinement import floor_bound, refine
 from symrenew.core.symbols import K, Z, substitute
 from symrenew.transforms.primitives import power_of, terms_in
 from symrenew.transforms.textbook import tidy
@@ -16,7 +16,7 @@ _LONGEST_HEAD = 250
 def sequence(term: sp.Expr, offset: sp.Expr, span: sp.Expr, domain: Domain) -> Measure:
     """Return the measure with mass `term`, a function of K, at offset + K·span."""
     term = refine(term, domain)
-    start = _settled_from(term)
+    start = _settled_from(term, domain)
     if start is None:
         return measures.lattice(offset, span, sp.Lambda(K, term))
     head = [
@@ -28,13 +28,16 @@ def sequence(term: sp.Expr, offset: sp.Expr, span: sp.Expr, domain: Domain) -> M
     if tail != 0:
         generating = generating_function(tail, domain)
         rest = measures.lattice(
-            offset + start * span, span, sp.Lambda(K, tail), None if generating is None else sp.Lambda(Z, generating)
+            offset + start * span,
+            span,
+            sp.Lambda(K, tail),
+            None if generating is None else sp.Lambda(Z, generating),
         )
         head.append((sp.S.One, rest))
     return measures.combine(*head)
 
 
-def _settled_from(term: sp.Expr) -> int | None:
+def _settled_from(term: sp.Expr, domain: Domain) -> int | None:
     """Return a K from which on no condition in `term` changes, if a small one is seen."""
     gaps = [node.lhs - node.rhs for node in term.atoms(sp.Rel)]
     gaps += [node.args[0] - node.args[1] for node in term.atoms(sp.KroneckerDelta, sp.Max, sp.Min)]
@@ -43,9 +46,10 @@ def _settled_from(term: sp.Expr) -> int | None:
     for gap in (gap for gap in gaps if gap.has(K)):
         slope = gap.diff(K)
         root = None if slope.has(K) or slope == 0 else -gap.xreplace({K: sp.S.Zero}) / slope
-        if root is None or not root.is_number or root > _LONGEST_HEAD:
+        last = None if root is None else floor_bound(root, domain, _LONGEST_HEAD)
+        if last is None or last > _LONGEST_HEAD:
             return None
-        start = max(start, int(sp.floor(root)) + 1)
+        start = max(start, last + 1)
     return start
 
 

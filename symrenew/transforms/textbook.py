@@ -68,7 +68,10 @@ def merge_powers(product: sp.Expr) -> sp.Expr:
     if all(len(parts) == 1 for parts in exponents.values()):
         return product
     return sp.Mul(
-        *(base ** shortest(total := sp.Add(*parts), sp.factor_terms(total)) for base, parts in exponents.items())
+        *(
+            base ** shortest(total := sp.Add(*parts), sp.factor_terms(total))
+            for base, parts in exponents.items()
+        )
     )
 
 

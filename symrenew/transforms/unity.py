@@ -113,7 +113,9 @@ def _real_wave(weights: list[sp.Expr], rate: sp.Expr, angle: sp.Expr, domain: Do
     field = Field(weights, [_IMAGINARY])
     parts = [split(field, field.fraction(w), field.constant(0), field.constant(-1)) for w in weights]
     real, imaginary = (
-        sp.Add(*(factored(field, part[side], domain) * TIME**n / factorial(n) for n, part in enumerate(parts)))
+        sp.Add(
+            *(factored(field, part[side], domain) * TIME**n / factorial(n) for n, part in enumerate(parts))
+        )
         for side in (0, 1)
     )
     phase = rate * TIME * sp.sin(angle)

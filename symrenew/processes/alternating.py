@@ -1,0 +1,76 @@
+"""A unit that is up and down in turn."""
+
+from typing import Any
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.result import Result
+from symrenew.core.symbols import TIME
+from symrenew.core.vocabulary import Vocabulary
+from symrenew.lifetimes import operations, references
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.processes.equations import against
+from symrenew.processes.process import period_of, require_limit, require_progress
+from symrenew.transforms.moments import finite_part
+
+_A = sp.Function("A")
+
+
+class AlternatingRenewal(Vocabulary):
+    """Independent up and down times in turn, starting with a new unit that is up.
+
+    Examples
+    --------
+    >>> from sympy import oo
+    >>> from symrenew import Exponential, Uniform
+    >>> AlternatingRenewal(Exponential(mean=9), Uniform(0, 2)).availability(oo)
+    9/10
+    """
+
+    def __init__(self, up: Any, down: Any) -> None:
+        work = Derivation("AlternatingRenewal")
+        self._up, self._down = work.law(up, "up"), work.law(down, "down")
+        require_progress(operations.convolution([self._up, self._down], work), work)
+        self._cycle = operations.convolution([self._up, self._down], work)
+
+    def _work(self, method: str) -> Derivation:
+        return Derivation(f"AlternatingRenewal.{method}", self._cycle, self._up)
+
+    def availability(self, t: Any) -> Result:
+        """Return the probability of being up at t. At ``oo`` it is E up/(E up + E down)."""
+        work = self._work("availability")
+        t = work.time(t)
+        if t is sp.oo:
+            span = period_of(self._cycle, work)
+            require_limit(span, work, "the availability")
+            return self._share(_A(t), "Key renewal theorem, for a cycle with a finite mean", work)
+        name, up = sp.Lambda(TIME, _A(TIME)), sp.Function("Gbar")(TIME)
+        reason = "Still in the first up time, whose law is G; or condition on the first cycle, whose law is F"
+        work.step(_A(TIME), up + against(name, self._cycle, TIME), reason)
+        still_up = measures.combine((sp.S.One, measures.UNIT), (sp.S.NegativeOne, self._up.measure))
+        measure = measures.convolve(still_up, measures.renewal(self._cycle.measure))
+        value = work.solve(measure, "cumulative", t, name)
+        return work.answer(_A(t), value, work.reference(measure, "cumulative", t, value), times=(t,))
+
+    def long_run_availability(self) -> Result:
+        """Return the share of time that the unit is up. A periodic cycle has one too."""
+        reason = "Renewal reward theorem, for a cycle with a finite mean"
+        return self._share(sp.Symbol("Abar"), reason, self._work("long_run_availability"))
+
+    def _share(self, label: sp.Expr, theorem: str, work: Derivation) -> Result:
+        names = sp.symbols("mu_up mu_down")
+        work.step(label, names[0] / sum(names), theorem)
+        means = [law.moment(1, work) for law in (self._up, self._down)]
+        if means.count(sp.oo) == 1:
+            finite = means[means[0] is sp.oo]
+            work.require(finite_part(finite)[1], "the up and down times both have an infinite mean")
+            return work.answer(label, sp.S(int(means[0] is sp.oo)), None)
+        values, checks = [], []
+        for name, law in zip(names, (self._up, self._down), strict=True):
+            values.append(law.finite_moment(1, work, "the limit"))
+            checks.append(references.moment(law, sp.S.One, values[-1], work))
+            work.step(name, values[-1], "The mean of that phase")
+        return work.answer(
+            label, work.tidy(values[0] / sum(values)), checks[0] / sum(checks), "the means by quadrature"
+        )

@@ -1,0 +1,192 @@
+"""The polynomial that a moment of N(t) approaches: the residue at s = 0 of exp(st) times its transform.
+
+The transform is expanded with the moments as unknowns, so the constants come out for every law at
+once. On a lattice of span h the factor 1/s that sums a measure becomes h/(1 − exp(−hs)), which is why
+the lattice constants differ from the continuous ones.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+import sympy as sp
+from sympy.functions.combinatorial.numbers import stirling
+
+from symrenew.core.polynomials import Field, Fraction
+from symrenew.core.printing import text
+from symrenew.core.refinement import refine
+from symrenew.core.result import Result
+from symrenew.core.steps import expectation, notation, variance
+from symrenew.core.symbols import TIME, S, substitute
+from symrenew.lifetimes import references
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.processes.counts import N
+from symrenew.processes.process import Process
+from symrenew.transforms import abstract
+from symrenew.transforms.residues import divide_series
+
+_H = sp.Dummy("h", positive=True)
+_HIGHEST = 6
+_ROUTE = "undetermined coefficients in the renewal equation, with the moments by quadrature"
+
+
+def _mu(order: int) -> sp.Expr:
+    return sp.Dummy(f"mu_{order}", dummy_index=order) if order else sp.S.One
+
+
+def _nu(order: int) -> sp.Expr:
+    return sp.Dummy(f"nu_{order}", dummy_index=order) if order else sp.S.One
+
+
+@cache
+def _principal_part(order: int, start: str, lattice: bool) -> tuple[sp.Expr, ...]:
+    """Return c₀, c₁, ... such that the transform of E N(t)^order is Σ cⱼ/s^(j+1) and a regular part."""
+    count = order + 1
+    field = Field([_H, *map(_mu, range(count + 1)), *map(_nu, range(count))])
+
+    def series(moment: Callable[[int], sp.Expr], skip: int = 0) -> list[Fraction]:
+        return [field.fraction((-1) ** j * moment(j + skip) / sp.factorial(j + skip)) for j in range(count)]
+
+    def times(left: list[Fraction], right: list[Fraction]) -> list[Fraction]:
+        return [sum((left[j] * right[i - j] for j in range(i + 1)), field.constant(0)) for i in range(count)]
+
+    one = series(lambda j: sp.S(int(j == 0)))
+    gap = series(_mu, 1)  # (1 − f*)/s
+    cycles = divide_series(field, series(_mu), gap, count)
+    summing = divide_series(field, one, series(lambda j: _H ** (j - 1), 1), count) if lattice else one
+    if start == "stationary":
+        delay = series(lambda j: _H**j) if lattice else one
+        term = [part / field.fraction(_mu(1)) for part in times(times(summing, summing), delay)]
+    else:
+        term = times(summing, divide_series(field, series(_nu if start == "delayed" else _mu), gap, count))
+    total = [field.constant(0)] * count
+    for r in range(1, order + 1):
+        for j in range(r + 1):
+            total[j] += term[r - j] * int(stirling(order, r) * sp.factorial(r))
+        term = times(term, cycles)
+    return tuple(sp.expand(field.expr(part)) for part in total)
+
+
+@cache
+def _by_undetermined_coefficients(order: int, start: str, lattice: bool) -> sp.Expr:
+    """The same polynomial with no transform.
+
+    Convolving with U means solving Z(t) − E Z(t − X) = g(t), which leaves Z's constant open. So the sum
+    is taken `order` more times first, and undone at the end.
+    """
+
+    def averaged(polynomial: sp.Expr, moment: Callable[[int], sp.Expr]) -> sp.Expr:
+        top = sp.degree(polynomial, TIME)
+        return sp.expand(
+            sum((-1) ** j * moment(j) * polynomial.diff(TIME, j) / sp.factorial(j) for j in range(top + 1))
+        )
+
+    def solved(forcing: sp.Expr) -> sp.Expr:
+        found = sp.S.Zero
+        for power in range(sp.degree(forcing, TIME) + 1, 0, -1):
+            term = forcing.coeff(TIME, power - 1) / (power * _mu(1)) * TIME**power
+            found, forcing = found + term, sp.expand(forcing - term + averaged(term, _mu))
+        return sp.expand(found)
+
+    def summed(times: int) -> sp.Expr:
+        return sp.expand(sp.Mul(*((TIME + j * _H * lattice) / j for j in range(1, times + 1))))
+
+    if start == "stationary":
+        term = sp.expand(summed(order + 1).subs(TIME, TIME - _H * lattice) / _mu(1))
+    else:
+        term = solved(averaged(summed(order), _nu if start == "delayed" else _mu))
+    total = sp.S.Zero
+    for r in range(1, order + 1):
+        total += stirling(order, r) * sp.factorial(r) * term
+        term = solved(averaged(term, _mu)) if r < order else term
+    for _ in range(order):
+        total = sp.expand((total - total.subs(TIME, TIME - _H)) / _H) if lattice else total.diff(TIME)
+    return total
+
+
+def _polynomial(weights: Sequence[sp.Expr]) -> sp.Expr:
+    return sp.Add(*(weight * TIME**j / sp.factorial(j) for j, weight in enumerate(weights)))
+
+
+def _collected(polynomial: sp.Expr) -> sp.Expr:
+    return sp.collect(sp.expand(polynomial), TIME)
+
+
+def asymptote(process: Process, t: sp.Expr, order: int | None, work: Derivation) -> Result:
+    """Return the asymptote of E N(t)^order, or of the variance if `order` is None."""
+    highest = order or 2
+    if highest > _HIGHEST:
+        raise work.fail(f"moment must be at most {_HIGHEST}")
+    start = "ordinary" if process.delay is None else "delayed" if process.mean is None else "stationary"
+    exact_line = start == "stationary" and highest == 1 and not process.discrete
+    span = None if exact_line else process.period(work)
+    key = (start, span is not None)
+    if order is None:
+        formula = _polynomial(_principal_part(2, *key)) - _polynomial(_principal_part(1, *key)) ** 2
+        check = _by_undetermined_coefficients(2, *key) - _by_undetermined_coefficients(1, *key) ** 2
+    else:
+        formula, check = _polynomial(_principal_part(order, *key)), _by_undetermined_coefficients(order, *key)
+    formula = _collected(formula.xreplace({_H: span or 0}))
+    values, checks = _moments(process, formula, work)
+    time = t if span is None else _lattice_time(t, span, work)
+    if highest > 1 and span is None and process.law.is_atomic:
+        work.notes.append(
+            "The law has no density part, so the theorem vouches only for the terms that grow with t."
+        )
+    name = _name(order, TIME)
+    _show(process, highest, key, span, work)
+    theorem = "Tauberian theorem: the poles at 0 give the asymptote, if the moments in it are finite"
+    work.step(name, formula, theorem)
+    for symbol, value in values.items():
+        if not process.is_general:
+            work.step(
+                symbol,
+                value,
+                "A moment of the " + ("first renewal time" if "nu" in symbol.name else "lifetime"),
+            )
+    if process.law.is_general and process.delay is None:
+        value = substitute(formula, {**values, TIME: time})
+    else:
+        terms = sp.Poly(formula, TIME).terms()
+        value = sp.Add(*(work.tidy(substitute(weight, values)) * time**j for (j,), weight in terms))
+    spare = dict.fromkeys(check.free_symbols - {TIME, _H}, sp.S.Zero)
+    reference = substitute(sp.expand(check), {**spare, **checks, _H: span or sp.S.Zero, TIME: time})
+    return work.answer(_name(order, t), value, reference, _ROUTE, times=(t,), kind="asymptotic")
+
+
+def _name(order: int | None, t: sp.Expr) -> sp.Expr:
+    quantity = (
+        variance(N(t)) if order is None else abstract.M(t) if order == 1 else expectation(N(t) ** order)
+    )
+    return notation("{} + o(1)", "{} + o(1)", quantity)
+
+
+def _moments(process: Process, formula: sp.Expr, work: Derivation) -> tuple[dict, dict]:
+    values, checks = {}, {}
+    for law, symbol in ((process.law, _mu), (process.first, _nu)):
+        for k in (k for k in range(1, _HIGHEST + 2) if formula.has(symbol(k))):
+            values[symbol(k)] = law.finite_moment(k, work, "this asymptote")
+            checks[symbol(k)] = references.moment(law, sp.S(k), values[symbol(k)], work)
+    return values, checks
+
+
+def _lattice_time(t: sp.Expr, span: sp.Expr, work: Derivation) -> sp.Expr:
+    if span == 1 and t.free_symbols:
+        work.whole(t, "t")
+    work.notes.append(f"The law is on a lattice of span {text(span)}, which changes the constants.")
+    return span * refine(sp.floor(t / span), work.domain)
+
+
+def _show(
+    process: Process, order: int, key: tuple[str, bool], span: sp.Expr | None, work: Derivation
+) -> None:
+    more = "{} + O({})", r"{} + O\left({}\right)"
+    head = sp.Add(*((-S) ** j * _mu(j) / sp.factorial(j) for j in range(order + 2)))
+    work.step(
+        abstract.F_STAR(S), notation(*more, head, S ** (order + 2)), "Expand the transform in the moments"
+    )
+    weights = _principal_part(order, *key)
+    poles = sp.Add(*(weight.xreplace({_H: span or 0}) / S ** (j + 1) for j, weight in enumerate(weights)))
+    name = abstract.M_STAR(S) if order == 1 else sp.Function(f"M_{order}^*")(S)
+    whose = "M(t)" if order == 1 else f"the moment of order {order}"
+    summed = "" if span is None else ", summed over the lattice"
+    work.step(name, notation(*more, poles, 1), f"Divide the series: the transform of {whose}{summed}")

@@ -1,0 +1,169 @@
+"""The lifetime in progress at time t: the formulas behind age A, residual life R and total life A + R.
+
+Each conditions on the last renewal by t. If that is at y, the lifetime that starts there has outlived
+t − y. So E φ(A, R) is g₁(t) + ∫ g(t − y) dM(y), where g(u) = E[φ(u, X − u); X > u] and g₁ is the same
+for the first lifetime.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.measures import Part
+from symrenew.core.refinement import refine
+from symrenew.core.steps import notation, probability
+from symrenew.core.symbols import TIME, X, apply, substitute
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.law import AGE, Law, fold
+from symrenew.lifetimes.operations import of_age
+from symrenew.lifetimes.quantity import Checked
+from symrenew.processes.forcing import convolved
+from symrenew.processes.process import Process
+from symrenew.transforms import abstract
+from symrenew.transforms.direct import as_leaves
+from symrenew.transforms.lattices import is_atomic
+from symrenew.transforms.textbook import size
+
+A, R, L = map(sp.Function, "ARL")
+ZERO: Checked = (sp.S.Zero, sp.S.Zero)
+_g = sp.Function("g")
+
+
+def added(*terms: tuple[sp.Expr, Checked]) -> Checked:
+    """Return Σ weight·pair, for the value and for its check."""
+    value, reference = (sp.Add(*(weight * pair[i] for weight, pair in terms)) for i in (0, 1))
+    return value, reference
+
+
+def by_cases(
+    condition: sp.Basic, then: Callable[[], Checked], otherwise: Checked, work: Derivation
+) -> Checked:
+    """Return `then()`, derived under `condition`, where that holds, and `otherwise` elsewhere."""
+    holds = work.domain.decide(condition)
+    if holds is not None:
+        return then() if holds else otherwise
+    outer = work.domain
+    work.domain = inner = outer.given(condition)
+    found = then()
+    work.domain = outer.given(*(fact for fact in work.domain.facts if fact not in inner.facts))
+    value, reference = (
+        sp.Piecewise((a, condition), (b, True)) for a, b in zip(found, otherwise, strict=True)
+    )
+    return value, reference
+
+
+@dataclass(frozen=True)
+class Cycle:
+    """The formulas at a finite time."""
+
+    process: Process
+    t: sp.Expr
+    work: Derivation
+
+    def starts(self, part: Part, time: sp.Expr) -> Checked:
+        """Return a part of the measure of the times at which an ordinary lifetime begins."""
+        name = {"cumulative": sp.Function("U"), "density": abstract.m, "atom": abstract.u}[part]
+        value = self.work.value(self.process.starts, part, time, sp.Lambda(TIME, name(TIME)))
+        return value, self.work.reference(self.process.starts, part, time, value)
+
+    def first(self, formula: Callable[[Law], sp.Expr]) -> Checked:
+        """Return the share of the first lifetime, if that has its own law."""
+        value = sp.S.Zero if self.process.delay is None else formula(self.process.delay)
+        return value, value
+
+    def expectation(
+        self, forcing: Callable[[Law, sp.Expr], sp.Expr], time: sp.Expr, name: sp.Lambda
+    ) -> Checked:
+        """Return g₁(time) + ∫ g(time − y) dM(y), where `forcing` gives g for a law and an age."""
+        work, y = self.work, sp.Dummy("y")
+        function = fold(forcing(self.process.law, AGE), AGE, work)
+        start = _g(TIME) if self.process.delay is None else sp.Function("g_1")(TIME)
+        rest = notation(
+            "integral({1} dM({2}), 0, {0})", r"\int_{{[0, {0}]}} {1} \, dM({2})", TIME, _g(TIME - y), y
+        )
+        work.step(apply(name, TIME), start + rest, "Condition on the last renewal up to t")
+        if size(function) < 200:
+            work.step(_g(TIME), substitute(function, {AGE: TIME}), "The share of a lifetime that began t ago")
+        later = convolved(of_age(function), self.process.starts, time, name, work)
+        return added((sp.S.One, self.first(lambda law: forcing(law, time))), (sp.S.One, later))
+
+    def residual_tail(self, y: sp.Expr, time: sp.Expr) -> Checked:
+        """Return P(R(time) > y)."""
+        if self.process.mean is not None and not self.process.discrete:
+            return self.first(lambda law: law.sf(y, self.work))
+        name = sp.Lambda(TIME, probability(R(TIME), ">", y))
+        return self.expectation(lambda law, age: law.sf(age + y, self.work), time, name)
+
+    def age_atom(self, x: sp.Expr, weight: Callable[[Law], sp.Expr]) -> Checked:
+        """Return the chance of age x, times the `weight` of the lifetime then in progress."""
+        at_start = sp.Piecewise((1, sp.Eq(x, self.t)), (0, True))
+        return added(
+            (weight(self.process.law), self.starts("atom", self.t - x)), (at_start, self.first(weight))
+        )
+
+    def joint_tail(self, x: sp.Expr, y: sp.Expr, *, strict: bool = True) -> Checked:
+        """Return P(A > x, R > y), or with A ≥ x: no renewal falls in (t − x, t + y]."""
+
+        def inside() -> Checked:
+            tail = self.residual_tail(x + y, self.t - x)
+            if not strict:
+                return tail
+            return added(
+                (sp.S.One, tail), (sp.S.NegativeOne, self.age_atom(x, lambda law: law.sf(x + y, self.work)))
+            )
+
+        return by_cases(x < self.t if strict else x <= self.t, inside, ZERO, self.work)
+
+    def covering(self, x: sp.Expr, weight: Callable[[Law], sp.Expr]) -> Checked:
+        """Return the mean number of lifetimes begun in (t − x, t], each with its law's `weight`."""
+        share, young = weight(self.process.law), sp.Piecewise((1, x > self.t), (0, True))
+        recent = added(
+            (share, self.starts("cumulative", self.t)), (-share, self.starts("cumulative", self.t - x))
+        )
+        return added((sp.S.One, recent), (young, self.first(weight)))
+
+    def residual_part(self, part: Part, y: sp.Expr) -> Checked:
+        """Return the density or the atom of R at y > 0: a lifetime ends at t + y, and began by t."""
+        work, law, t = self.work, self.process.law, self.t
+
+        def own(law: Law, age: sp.Expr) -> sp.Expr:
+            return law.pdf(age + y, work) if part == "density" else law.atom(age + y, work)
+
+        atoms = as_leaves(measures.atomic_part(law.measure))
+        finite = atoms is not None and all(isinstance(leaf, measures.Point) for _, leaf in atoms)
+        name = sp.Lambda(TIME, probability(R(TIME), "=", y) if part == "atom" else sp.Function("r")(TIME, y))
+        if not finite:
+            if not is_atomic(self.process.starts):
+                raise work.fail("this is not available for endless atoms beside a density; use sf")
+            return self.expectation(own, t, name)
+        total = self.expectation(own, t, name) if part == "density" else self.first(lambda law: own(law, t))
+        for mass, leaf in atoms or ():
+            end = leaf.args[0]
+            reaches = refine(
+                sp.Piecewise((mass, y <= end if part == "atom" else y < end), (0, True)), work.domain
+            )
+            if reaches != 0:
+                total = added((sp.S.One, total), (reaches, self.starts(part, t + y - end)))
+        return total
+
+    def moment(self, age: sp.Expr, residual: int, total: sp.Expr, name: sp.Lambda) -> Checked:
+        """Return E[A^age·R^residual·(A + R)^total]. The moments it needs must be finite."""
+        return self.expectation(
+            lambda law, u: u**age * excess(law, u, residual, total, self.work), self.t, name
+        )
+
+
+def excess(law: Law, age: sp.Expr, residual: int, total: sp.Expr, work: Derivation) -> sp.Expr:
+    """Return E[(X − age)^residual·X^total; X > age]."""
+
+    def beyond(order: sp.Expr) -> sp.Expr:
+        if order == 0:
+            return law.sf(age, work)
+        return law.finite_moment(order, work) - law.partial(X**order, age, work)
+
+    terms = (
+        sp.binomial(residual, j) * (-age) ** (residual - j) * beyond(total + j) for j in range(residual + 1)
+    )
+    return sp.Add(*terms)

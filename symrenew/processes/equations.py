@@ -1,0 +1,78 @@
+"""The renewal equations that open a derivation, written for the kind of law at hand."""
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.steps import notation
+from symrenew.core.symbols import TIME, S, Z, apply, index
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.law import Law
+from symrenew.processes.process import Process
+from symrenew.transforms import abstract
+from symrenew.transforms.forward import over_tree, transform_of
+from symrenew.transforms.sequence_powers import in_z
+from symrenew.transforms.textbook import size
+
+G, g, G_STAR = map(sp.Function, ("G", "g", "g^*"))
+_LONGEST_SHOWN = 150
+
+
+def against(function: sp.Lambda, law: Law, t: sp.Expr) -> sp.Expr:
+    """Return ∫ function(t − x) dF(x) over [0, t], in the names f, p or F."""
+    x, k = sp.Dummy("x", nonnegative=True), index()
+    if not law.has_atoms:
+        return sp.Integral(apply(function, t - x) * abstract.f(x), (x, 0, t))
+    if law.span == 1:
+        last = t if t.is_integer else sp.floor(t)
+        return sp.Sum(abstract.p(k) * apply(function, t - k), (k, int(bool(law.low.is_positive)), last))
+    latex = r"\int_{{[0, {0}]}} {1} \, dF({2})"
+    return notation("integral({1} dF({2}), 0, {0})", latex, t, apply(function, t - x), x)
+
+
+def show_transforms(process: Process, work: Derivation, in_steps: bool = False) -> None:
+    """Add the transforms of the laws, or on a lattice their generating functions."""
+    laws = [(process.law, abstract.F_STAR, abstract.P, "the lifetime")]
+    if process.delay is not None and process.mean is None:
+        laws.append((process.delay, G_STAR, sp.Function("B"), "the first renewal time"))
+    for law, name, series, whose in laws:
+        image = transform_of(law.measure, work.domain)
+        if image is None or law.is_general or size(image) > _LONGEST_SHOWN:
+            continue
+        if in_steps and process.span is not None:
+            unit = "" if process.span == 1 else f", counted in spans of {process.span}"
+            work.step(series(Z), in_z(image, process.span), f"The generating function of {whose}{unit}")
+        else:
+            work.step(name(S), image, f"The Laplace–Stieltjes transform of {whose}")
+
+
+def general_transform(process: Process) -> sp.Expr:
+    """Return the transform of dM in the names f* and g*."""
+    law, first = measures.point(1), measures.point(1 if process.delay is None else 2)
+    names = {first: G_STAR(S), law: abstract.F_STAR(S)}
+    return over_tree(measures.convolve(measures.renewal(law), measures.Product(first)), names.__getitem__)
+
+
+def show_renewal_equation(process: Process, work: Derivation, *, density: bool = False) -> None:
+    """Add the equation for M, or for m, and its solution in transforms."""
+    name, start = (abstract.m, abstract.f) if density else (abstract.M, abstract.F)
+    start = start if process.delay is None else g if density else G
+    reason = "The renewal equation: each renewal is the first, or follows another by one lifetime"
+    if density and (process.law.has_atoms or process.first.has_atoms):
+        work.step(
+            name(TIME), sp.Derivative(abstract.M(TIME), TIME), "The renewal density, away from the jumps"
+        )
+    else:
+        work.step(name(TIME), start(TIME) + against(sp.Lambda(TIME, name(TIME)), process.law, TIME), reason)
+    if process.mean is not None:
+        if not process.discrete:
+            image = (1 - abstract.F_STAR(S)) / (sp.Symbol("mu") * S)
+            work.step(G_STAR(S), image, "The first renewal has the equilibrium law, with density P(X > x)/μ")
+        work.step(sp.Symbol("mu"), process.mean, "The mean lifetime")
+        return
+    known = all(transform_of(law.measure, work.domain) is not None for law in (process.law, process.first))
+    if known and process.span is None and not process.is_general:
+        label = sp.Function(f"{name}^*")(S)
+        work.step(
+            label, general_transform(process) / (1 if density else S), "Transform the equation and solve it"
+        )
+    show_transforms(process, work, in_steps=True)

@@ -1,0 +1,115 @@
+"""Solutions of renewal equations: Z(t) = ∫ g(t − y) U(dy) over [0, t], for a function g and a measure U."""
+
+from typing import Any
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.measures import Measure, Part
+from symrenew.core.refinement import refine
+from symrenew.core.symbols import K, X, apply, index, substitute
+from symrenew.core.unevaluated import computed
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.quantity import Checked
+from symrenew.transforms import abstract
+from symrenew.transforms.calculus import running_integral
+from symrenew.transforms.lattices import is_atomic, span_of
+from symrenew.transforms.limits import limit_from_right
+from symrenew.transforms.pieces import onsets
+from symrenew.transforms.reshaping import stieltjes
+from symrenew.transforms.summation import sequence
+
+
+def convolved(function: sp.Expr, kernel: Measure, t: sp.Expr, name: sp.Lambda, work: Derivation) -> Checked:
+    """Return Z(t) for a function of X and a time that is not negative, with its steps and its check."""
+    if function == 0:
+        return sp.S.Zero, sp.S.Zero
+    if function.has(sp.core.function.AppliedUndef) or kernel.has(abstract.f, abstract.p):
+        return _written_out(function, kernel, t, work)
+    span = span_of(kernel)
+    if span is not None and (not t.free_symbols or work.domain.is_integer(t / span) or _is_stepped(function)):
+        return _on_lattice(function, kernel, span, t, name, work)
+    part: Part = "cumulative"
+    measure = stieltjes(function, work.domain)
+    parts = onsets(function, X, work.domain)
+    if measure is None:
+        if parts is None:
+            if span is not None:
+                return _on_lattice(function, kernel, span, t, name, work)
+            raise work.fail("this needs a function made of finitely many smooth pieces, or a staircase")
+        cumulative = running_integral(function, X, work.domain)
+        measure, part = measures.density(sp.Lambda(X, function), sp.Lambda(X, cumulative), parts), "density"
+    whole = measures.convolve(measure, kernel)
+    value = work.solve(whole, part, t, name)
+    extra = _at_jumps(function, parts or {}, kernel, t, work)
+    return value + extra, work.reference(whole, part, t, value) + extra
+
+
+def _is_stepped(function: sp.Expr) -> bool:
+    return any(node.has(X) for node in function.atoms(sp.floor, sp.KroneckerDelta, sp.Eq, sp.Sum))
+
+
+def _at_jumps(function: sp.Expr, parts: dict, kernel: Measure, t: sp.Expr, work: Derivation) -> sp.Expr:
+    """What is missed by taking the function from the right: its own values at the jumps, on atoms of U."""
+    total = sp.S.Zero
+    if not any(
+        isinstance(node, sp.Le | sp.Gt | sp.Eq | sp.Heaviside) for node in sp.preorder_traversal(function)
+    ):
+        return total
+    alone = [root for node in function.atoms(sp.Eq) if node.has(X) for root in sp.solve(node, X)]
+    for place in dict.fromkeys([*parts, *alone]):
+        begun = [part for start, part in parts.items() if work.domain.decide(start <= place)]
+        right = limit_from_right(sp.Add(*begun), X, place, work.domain)
+        own = refine(substitute(function, {X: place}), work.domain)
+        if right is not None and not own.has(sp.nan, sp.zoo) and (gap := work.tidy(own - right)) != 0:
+            total += gap * work.value(kernel, "atom", t - place)
+    return total
+
+
+def _on_lattice(
+    function: sp.Expr, kernel: Measure, span: sp.Expr, t: sp.Expr, name: sp.Lambda, work: Derivation
+) -> Checked:
+    """With t = nh + r, this is the convolution of two sequences, g(r + kh) and the masses of U, at n."""
+    steps = refine(sp.floor(t / span), work.domain)
+    rest = work.tidy(t - steps * span)
+    if not rest.free_symbols or not rest.has(sp.floor):
+        terms = sequence(substitute(function, {X: rest + K * span}), sp.S.Zero, span, work.domain)
+        whole = measures.convolve(terms, kernel)
+        shown = sp.Lambda(name.variables, apply(name, name.variables[0] + rest))
+        value = work.solve(whole, "atom", steps * span, shown)
+        return value, work.reference(whole, "atom", steps * span, value)
+    n, r = index("n"), sp.Dummy("r", nonnegative=True)
+    inner = work.aside()
+    inner.domain = work.domain.given(r < span)
+    found = _on_lattice(function, kernel, span, n * span + r, name, inner)
+    work.inherit(*(fact for fact in inner.domain.facts if not fact.has(n, r)))
+    value, reference = (substitute(part, {n: steps, r: rest}) for part in found)
+    return value, reference
+
+
+def _written_out(function: sp.Expr, kernel: Measure, t: sp.Expr, work: Derivation) -> Checked:
+    """For a general law: an integral against m, or a sum against u."""
+    y, k = sp.Dummy("y", nonnegative=True), index()
+    value = sp.S.Zero
+    if not is_atomic(kernel):
+        value = sp.Integral(substitute(function, {X: t - y}) * work.value(kernel, "density", y), (y, 0, t))
+    atoms = measures.atomic_part(kernel)
+    if atoms == measures.UNIT:
+        value += substitute(function, {X: t})
+    elif atoms != measures.ZERO:
+        span = span_of(atoms)
+        if span is None:
+            raise work.fail("with a general law, the atoms of the other laws must lie on a lattice")
+        term = substitute(function, {X: t - k * span}) * work.value(atoms, "atom", k * span)
+        value += sp.Sum(term, (k, 0, refine(sp.floor(t / span), work.domain)))
+    return value, _solved_for_instance(function, kernel, t)
+
+
+def _solved_for_instance(function: sp.Expr, kernel: Measure, t: sp.Expr) -> sp.Expr:
+    def solve(concrete: sp.Lambda, measure: Measure, time: sp.Expr, bits: int) -> Any:
+        from symrenew.core.evaluation import enclose
+
+        name = sp.Lambda(X, sp.Function("Z")(X))
+        return enclose(convolved(apply(concrete, X), measure, time, name, Derivation("verify"))[0], bits)
+
+    return computed(sp.Symbol("Z"), solve, sp.Lambda(X, function), kernel, t)

@@ -1,0 +1,100 @@
+"""The renewal function, density and sequence, and their transforms."""
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.result import Result
+from symrenew.core.symbols import TIME, S, index, substitute
+from symrenew.lifetimes import references
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.lifetime import generating
+from symrenew.processes import identities
+from symrenew.processes.equations import against, general_transform, show_renewal_equation, show_transforms
+from symrenew.processes.process import Process, require_limit
+from symrenew.transforms import abstract
+from symrenew.transforms.forward import transform_or_integral
+from symrenew.transforms.lattices import is_atomic
+
+
+def _at_time(
+    process: Process, part: measures.Part, t: sp.Expr, name: sp.FunctionClass, work: Derivation
+) -> Result:
+    measure = process.starts if part == "atom" else process.arrivals
+    value = work.solve(measure, part, t, sp.Lambda(TIME, name(TIME)))
+    checked = measure if process.mean is None else process.defining_arrivals
+    return work.answer(name(t), value, work.reference(checked, part, t, value), times=(t,))
+
+
+def renewal_function(process: Process, t: sp.Expr, work: Derivation) -> Result:
+    if t is sp.oo:
+        work.step(abstract.M(t), sp.oo, "Every lifetime is finite, so the renewals never end")
+        return work.answer(abstract.M(t), sp.oo, None)
+    show_renewal_equation(process, work)
+    return _at_time(process, "cumulative", t, abstract.M, work)
+
+
+def renewal_density(process: Process, t: sp.Expr, work: Derivation) -> Result:
+    if is_atomic(process.arrivals):
+        raise work.fail("M is a staircase and has no density; use renewal_sequence for its jumps")
+    if measures.atomic_part(process.arrivals) != measures.ZERO:
+        work.notes.append("M also has jumps, which this density leaves out; renewal_sequence gives them.")
+    if t is not sp.oo:
+        show_renewal_equation(process, work, density=True)
+        return _at_time(process, "density", t, abstract.m, work)
+    if process.law.is_atomic and process.mean is None:
+        raise work.fail("the lifetime has no density part, so the renewal density need not have a limit")
+    theorem = "Renewal density theorem, for a law whose density part is bounded far out and tends to 0"
+    return identities.per_mean(process, abstract.m(t), sp.S.One, theorem, work)
+
+
+def renewal_sequence(process: Process, n: sp.Expr, work: Derivation) -> Result:
+    if not (process.law.has_atoms and process.first.has_atoms):
+        raise work.fail("a renewal sequence needs a law with atoms; use renewal_density")
+    if n is sp.oo:
+        span = process.period(work)
+        if span is None:
+            raise work.fail("a limit of the renewal sequence needs a law on a lattice")
+        require_limit(span, work, "the renewal sequence")
+        return identities.per_mean(
+            process, abstract.u(n), span, "Erdős–Feller–Pollard theorem, for an aperiodic law", work
+        )
+    if n.free_symbols and process.span is not None and work.domain.is_integer(process.span):
+        work.whole(n, "n")
+    k = index("n")
+    start = sp.KroneckerDelta(k, 0) if process.delay is None else sp.Function("b")(k)
+    recursion = start + against(sp.Lambda(TIME, abstract.u(TIME)), process.law, k)
+    work.step(abstract.u(k), recursion, "The renewal equation: condition on the last lifetime")
+    show_transforms(process, work, in_steps=True)
+    return _at_time(process, "atom", n, abstract.u, work)
+
+
+def renewal_transform(process: Process, s: sp.Expr, work: Derivation) -> Result:
+    label = abstract.M_STAR(s)
+    work.step(
+        label,
+        substitute(general_transform(process) / S, {S: s}),
+        "Transform the renewal equation and solve it",
+    )
+    show_transforms(process, work)
+    value = work.tidy(substitute(transform_or_integral(process.arrivals, work.domain) / S, {S: s}))
+    first, law = (references.transform(law, s, work) for law in (process.first, process.law))
+    return work.answer(
+        label, work.defined(value), first / (s * (1 - law)), "the laws' transforms by quadrature"
+    )
+
+
+def generating_function(process: Process, z: sp.Expr, work: Derivation) -> Result:
+    if process.span is None or not work.domain.is_integer(process.span):
+        raise work.fail("a generating function needs laws on the whole numbers; use renewal_transform")
+    work.require(sp.And(z > -1, z < 1), "z must lie strictly between -1 and 1")
+    label, first = abstract.U(z), sp.S.One if process.delay is None else sp.Function("B")(z)
+    work.step(label, first / (1 - abstract.P(z)), "Sum the renewal equation against zⁿ and solve it")
+    for law, name in ((process.law, abstract.P), (process.delay, sp.Function("B"))):
+        if law is not None:
+            image = work.tidy(generating(transform_or_integral(law.measure, work.domain), z), z)
+            work.step(name(z), image, "The generating function of the law")
+    value = work.tidy(generating(transform_or_integral(process.starts, work.domain), z), z)
+    top = sp.S.One if process.delay is None else references.generating(process.delay, z, work)
+    return work.answer(
+        label, value, top / (1 - references.generating(process.law, z, work)), "the series of the masses"
+    )
