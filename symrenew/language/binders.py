@@ -24,6 +24,7 @@ from symrenew.language.conditions import listed, related, truth
 from symrenew.language.definitions import variable_name
 from symrenew.language.derivatives import density, derivative
 from symrenew.language.errors import LanguageError, Unsettled
+from symrenew.language.functions import check_sizes
 from symrenew.language.tokens import Node, fault
 from symrenew.language.values import Formula, applied, expr_of
 
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
     from symrenew.language.interpreter import Interpreter
 
 _LONGEST_WRITTEN_SUM = 30
-_HIGHEST_DEGREE = 100
+_LONGEST_EXACT_SUM = 400  # up to here, terms that are rational numbers are added up exactly
 
 
 def _under(
@@ -91,6 +92,9 @@ def _repeated(run: Interpreter, node: Node, kind: type, join: Callable[..., sp.E
     k = run.fresh(name, *ends)
     facts = [sp.Contains(k, sp.S.Integers), *_range(k, low, high)]
     term = _under(facts, lambda: run.binding(name, k).formula(body), k)
+    if low.is_Integer and high.is_Integer and high - low < _LONGEST_EXACT_SUM:
+        for end in (low, high):
+            check_sizes(expr_of(term), {k: end})
     return applied(lambda f, a, b: _renamed(kind(f, (k, a, b)), k, name), term, *ends)
 
 
@@ -196,7 +200,7 @@ def _of_condition(run: Interpreter, node: Node, build: Callable[[sp.Basic], sp.B
 
 def _polynomial(expr: sp.Expr, root: sp.Symbol) -> sp.Expr:
     for power in expr.atoms(sp.Pow):
-        limits.at_most(power.exp, _HIGHEST_DEGREE, "the degree")
+        limits.at_most(power.exp, limits.HIGHEST_DEGREE, "the degree")
     if not expr.has(root) or not expr.is_polynomial(root):
         raise SymrenewError(f"a polynomial in {root} is needed here")
     return expr

@@ -1,6 +1,6 @@
 """Pairing what encloses: brackets, the bars of an absolute value, an integral and its differential."""
 
-from symrenew.core.limits import DEEPEST_BRACKETS
+from symrenew.core.limits import DEEPEST_BRACKETS, MOST_INTEGRALS
 from symrenew.language.errors import LanguageError
 from symrenew.language.tokens import (
     OPERAND_ENDS,
@@ -36,6 +36,9 @@ def paired(tokens: list[Token]) -> list[Token]:
         done.append(token)
     if opened:
         raise _unclosed(opened[-1][0])
+    for kind in ("INTEGRAL", "ENDS"):
+        for token in [token for token in done if token.kind == kind][MOST_INTEGRALS:]:
+            raise fault(f"there are too many of these: the limit is {MOST_INTEGRALS} in a statement", token)
     for position in reversed([i for i, token in enumerate(done) if token.kind == "INTEGRAL"]):
         _integral(done, position)
     return done

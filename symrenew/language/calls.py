@@ -231,6 +231,8 @@ def _is_call(tokens: list[Token], position: int, bracket: int, meanings: Meaning
     name, end = token.value, closing(tokens, bracket)
     kinds = [tokens[i].kind for i in same_level(tokens, bracket + 1)]
     in_use = name in meanings.symbols or name in CONSTANTS
+    if name == "Lambda" and "COMMA" in kinds and any(other.value == "RootSum" for other in tokens[:position]):
+        return True
     if name == "Γ" or (name in FUNCTIONS and "COMMA" in kinds) or (name in ("Phi", "zeta") and not in_use):
         return True
     if name == "gamma" and token.end - token.start == len("gamma"):

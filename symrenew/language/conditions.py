@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from symrenew.core.limits import MOST_CONDITIONS
 from symrenew.language.juxtaposition import node as made
 from symrenew.language.sizes import OPAQUE
 from symrenew.language.tokens import Node, Token, fault
@@ -110,6 +111,8 @@ def listed(items: Sequence[Node]) -> list[Node]:
     """Return one node for each condition in a list such as ``a, b > 0, n = 1, 2, …``."""
     done: list[Node] = []
     pending = [part for item in items for part in (item.children if item.kind == "and" else (item,))]
+    for item in pending[MOST_CONDITIONS:]:
+        raise fault(f"there are too many conditions: the limit is {MOST_CONDITIONS}", item)
     while pending:
         item = pending.pop(0)
         values = _values_after(item, pending)

@@ -13,6 +13,7 @@ from symrenew.core.result import Result
 from symrenew.core.vocabulary import check_call
 from symrenew.language.calls import suggestion
 from symrenew.language.definitions import keyword
+from symrenew.language.functions import check_sizes
 from symrenew.language.public import methods, public_names
 from symrenew.language.tokens import Node, comma_hint, fault
 from symrenew.language.values import as_result, described, expr_of, received
@@ -109,7 +110,9 @@ def _substituted(run: Interpreter, nodes: Sequence[Node], owner: Node) -> Result
         if symbol not in known and result.free_symbols:
             names = ", ".join(sorted(map(str, known)))
             raise fault(f"the answer has no symbol {key.value}; its symbols are {names}", key)
-    return result.subs({symbol: run.formula(node) for symbol, (_, node) in zip(symbols, pairs, strict=True)})
+    values = {symbol: run.formula(node) for symbol, (_, node) in zip(symbols, pairs, strict=True)}
+    check_sizes(result.expr, {symbol: expr_of(value) for symbol, value in values.items()})
+    return result.subs(values)
 
 
 def _pairs(nodes: Sequence[Node]) -> list[tuple[Node, ...]]:

@@ -20,7 +20,7 @@ def node(kind: str, value: Any, children: Sequence[Node], *ends: Token | Node) -
     start, end = min(part.start for part in parts), max(part.end for part in parts)
     depth = 1 + max((child.depth for child in children), default=0)
     if depth > DEEPEST_TREE:
-        raise too_deep(start)
+        raise too_deep(start, DEEPEST_TREE)
     return Node(kind, value, tuple(children), start, end, depth)
 
 

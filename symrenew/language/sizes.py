@@ -12,6 +12,7 @@ from symrenew.core.unevaluated import Unevaluated
 
 # SymPy's own evaluation of these is slow or unreliable, so their size is not asked for.
 OPAQUE = (sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.RootSum, sp.CRootOf, Unevaluated)
+_LARGEST_ROOT = 1000
 
 
 def number(text: str) -> sp.Rational:
@@ -52,6 +53,11 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if isinstance(base, sp.exp):
         _check_logarithms(base.exp * exponent)
     _check_power(base, exponent)
+    coefficient, rest = base.as_coeff_Mul()
+    if exponent.is_Rational and exponent.q > _LARGEST_ROOT and coefficient.is_Rational and coefficient > 0:
+        # SymPy would gather the primes under one root, raised to powers as long as the exponent's digits.
+        primes = sp.factorrat(coefficient, limit=2**15)
+        return sp.Mul(*(sp.S(p) ** (count * exponent) for p, count in primes.items()), rest**exponent)
     return base**exponent
 
 
@@ -117,9 +123,9 @@ def _check_factors(first: sp.Expr, count: sp.Expr) -> None:
 
 def rising(x: sp.Expr, k: sp.Expr) -> sp.Expr:
     _check_factors(x, k)
-    return sp.rf(x, k)
+    return sp.Mul(*(x + j for j in range(k))) if k.is_Integer and k >= 0 else sp.rf(x, k)
 
 
 def falling(x: sp.Expr, k: sp.Expr) -> sp.Expr:
     _check_factors(x, k)
-    return sp.ff(x, k)
+    return sp.Mul(*(x - j for j in range(k))) if k.is_Integer and k >= 0 else sp.ff(x, k)

@@ -55,8 +55,8 @@ def comma_hint(items: Sequence[Node]) -> str:
     return ""
 
 
-def too_deep(column: int) -> LanguageError:
-    return LanguageError(f"this is nested too deeply: the limit is {DEEPEST_BRACKETS} levels", column)
+def too_deep(column: int, limit: int = DEEPEST_BRACKETS) -> LanguageError:
+    return LanguageError(f"this is nested too deeply: the limit is {limit} levels", column)
 
 
 def closing(tokens: list[Token], opening: int) -> int:

@@ -41,6 +41,8 @@ PLAIN = {
     "(a - b).subs({a: b, b: a})": b - a,
     "Piecewise((1/t, t > 0), (0, True)) for t = 0": 0,
     "root(-8, 3)": -2,
+    "RootSum(r^2 - 3r + 2, Lambda(r, r^3))": 1 + 8,
+    "rf(x, 2) + ff(5, 2)": x * (x + 1) + 20,
 }
 UNICODE = {
     "λt/2 − (1 − e^(−2λt))/4": lam * t / 2 - (1 - exp(-2 * lam * t)) / 4,
@@ -234,6 +236,12 @@ def test_a_bad_assumption_is_refused(assume):
         "zeta(10^9)",
         "lowergamma(10^9, x)",
         "diff(exp(x^2), x, 10^6)",
+        "(x^x).subs(x=10^9)",
+        "(x!).subs(x=10^9)",
+        "exp(x ln(2)).subs(x=10^12)",
+        "sum(k^99999, k, 1, 399)",
+        pytest.param("$" + r"\int_0^1" * 1500 + "x" + "dx" * 1500 + "$", id="integrals"),
+        pytest.param("x for " + ",".join(f"x>{i}" for i in range(2000)), id="conditions"),
         pytest.param("(" * 5000 + "1" + ")" * 5000, id="brackets"),
         pytest.param("$" + "\\sqrt" * 3000 + "2$", id="roots"),
         pytest.param("-" * 5000 + "1", id="signs"),
@@ -245,6 +253,12 @@ def test_a_bad_assumption_is_refused(assume):
 def test_what_is_past_a_limit_is_refused(text):
     with pytest.raises(LanguageError, match=r"limit|at most"):
         evaluate(text)
+
+
+def test_a_long_decimal_exponent_is_no_burden():
+    assert float(evaluate("(18/125)^0.987654321013")) == pytest.approx(
+        (18 / 125) ** 0.987654321013, rel=1e-14
+    )
 
 
 def test_long_and_deep_input_within_the_limits_is_read():
