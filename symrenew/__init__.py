@@ -36,6 +36,7 @@ _NAMES = {
     "processes.equation": ("RenewalEquation",),
     "processes.alternating": ("AlternatingRenewal",),
     "language.evaluation": ("evaluate",),
+    "language.checking": ("check",),
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_HOME)

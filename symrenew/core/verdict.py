@@ -11,6 +11,7 @@ from symrenew.core import printing
 Status = Literal["proved", "confirmed", "refuted", "undecided"]
 
 _LATEX = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "≈": r"\approx", "<=>": r"\iff"}
+_LATEX |= {word: rf"\text{{ {word} }}" for word in ("and", "solves")}
 
 
 @dataclass(frozen=True, repr=False)
@@ -39,6 +40,8 @@ class Verdict:
         For a refutation, the slip that explains it, where one was recognised.
     link
         In a chain, the number of the first link that is not shown to hold, counted from 1.
+    parsed
+        The claim as it was parsed, in plain text with every operator written out.
     """
 
     status: Status
@@ -50,11 +53,12 @@ class Verdict:
     correction: sp.Basic | None = None
     diagnosis: str = ""
     link: int | None = None
+    parsed: str = ""
 
     @property
     def reading(self) -> str:
         """The claim as it was read, with its conditions, in plain text."""
-        read = " ".join(part if isinstance(part, str) else printing.text(part) for part in self.claim)
+        read = self.parsed or " ".join(p if isinstance(p, str) else printing.text(p) for p in self.claim)
         return f"{read}  for {printing.text_conditions(self.conditions)}" if self.conditions else read
 
     def latex(self) -> str:

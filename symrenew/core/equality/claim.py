@@ -76,7 +76,9 @@ def solved(claim: Claim) -> tuple[Claim, dict[sp.Symbol, sp.Expr]]:
         if not isinstance(fact, sp.Eq):
             continue
         gap = fact.lhs - fact.rhs
-        order = sorted(gap.free_symbols, key=lambda s: (bool(claim.domain.is_integer(s)), s != fact.lhs, s.name))
+        order = sorted(
+            gap.free_symbols, key=lambda s: (bool(claim.domain.is_integer(s)), s != fact.lhs, s.name)
+        )
         for symbol in order:
             if (found := line(gap, symbol)) and 0 not in claim.domain.signs(found[1]):
                 others = Domain(tuple(other for other in claim.domain.facts if other != fact))
@@ -92,12 +94,18 @@ def with_whole_limits(claim: Claim) -> Claim:
         for end in (low, high):
             if not domain.is_integer(end) and not end.has(sp.oo, -sp.oo, sp.Function, sp.Max, sp.Min):
                 whole = sp.Add(*(term for term in sp.Add.make_args(end) if not term.is_Integer))
-                parts = whole.free_symbols if whole.is_polynomial() and whole.as_numer_denom()[1] == 1 else [whole]
+                parts = (
+                    whole.free_symbols
+                    if whole.is_polynomial() and whole.as_numer_denom()[1] == 1
+                    else [whole]
+                )
                 domain = domain.given(*(sp.Contains(part, sp.S.Integers) for part in sorted(parts, key=str)))
         unbounded = any(not any(domain.bounds(symbol)) for symbol in (high - low).free_symbols)
         if unbounded and not (high - low).has(sp.oo, -sp.oo):
             domain = domain.given(high >= low)
-    return replace(claim, left=_clamped(claim.left, domain), right=_clamped(claim.right, domain), domain=domain)
+    return replace(
+        claim, left=_clamped(claim.left, domain), right=_clamped(claim.right, domain), domain=domain
+    )
 
 
 def _limits(expr: sp.Basic, free: set[sp.Symbol]) -> Iterator[tuple[sp.Expr, sp.Expr]]:

@@ -26,7 +26,11 @@ from symrenew.core.symbols import substitute
 
 R = sp.Rational
 _MULTIPLES = (R(7, 5), R(10, 37), R(43, 10), R(1, 50), R(11), R(41))
-_LADDER = (*(R(10) ** k * R(8, 7) for k in (1, -1, 2, -2, 3, -3, 4, -5, 6, -8, 9, -13, 14)), R(1, 10**45), R(10**45))
+_LADDER = (
+    *(R(10) ** k * R(8, 7) for k in (1, -1, 2, -2, 3, -3, 4, -5, 6, -8, 9, -13, 14)),
+    R(1, 10**45),
+    R(10**45),
+)
 _COUNTS = (*range(9), 10, 12, 13, 17, 24, 30, 41, 64, 101)
 _GRID = sorted({side * R(3, 2) ** k for side in (1, -1) for k in (*range(-12, 13), *range(-60, 61, 6))})
 
@@ -48,7 +52,9 @@ class Plan:
         symbols = claim.symbols.union(*(fact.free_symbols for fact in self.domain.facts))
         self.facts = (*self.domain.facts, *(Domain.declared(symbol) for symbol in symbols))
         self.landmarks = [
-            (key, place) for key, place in claim.landmarks if key in symbols and place.free_symbols <= symbols - {key}
+            (key, place)
+            for key, place in claim.landmarks
+            if key in symbols and place.free_symbols <= symbols - {key}
         ]
         self.features = features(sp.Tuple(claim.left, claim.right, *self.domain.facts))
         self.whole = {symbol for symbol in symbols if self.domain.is_integer(symbol)}
@@ -63,7 +69,10 @@ class Plan:
         generator = random.Random(1)
         found = [p for p in samples(self.domain, self.symbols, count) if self.contains(p)]
         for _ in range(0 if found or not self.symbols else 40):
-            rough = {s: generator.choice([1, 1, 1, -1]) * generator.choice([*_MULTIPLES, *_LADDER[:7]]) for s in self.symbols}
+            rough = {
+                s: generator.choice([1, 1, 1, -1]) * generator.choice([*_MULTIPLES, *_LADDER[:7]])
+                for s in self.symbols
+            }
             rough |= {s: sp.ceiling(rough[s]) for s in self.whole}
             found = [visit.point for s in self.symbols for visit in self.sweep(rough, s)][:count]
             if found:
@@ -88,7 +97,9 @@ class Plan:
                 ordinary = [visit.point for visit in found if visit.role != "extreme"]
                 start = starts[turn % len(starts)] if turn < 2 else generator.choice(ordinary)
                 sweep = self.sweep(start, symbol)
-                sweeps.append([v._replace(role="moderate") if turn > 1 and v.role != "extreme" else v for v in sweep])
+                sweeps.append(
+                    [v._replace(role="moderate") if turn > 1 and v.role != "extreme" else v for v in sweep]
+                )
                 if len(self.symbols) == 1 and turn:
                     break
             fresh = [visit for row in zip_longest(*sweeps) for visit in row if visit]
@@ -118,13 +129,22 @@ class Plan:
             yield near[0] - reach * R(3, 4), "piece"
         yield from ((cuts[place], "breakpoint") for place in near)
         if symbol in self.whole:
-            first = max((sp.ceiling(p) for p in near if not self.contains(start | {symbol: sp.ceiling(p) - 1})), default=0)
+            first = max(
+                (sp.ceiling(p) for p in near if not self.contains(start | {symbol: sp.ceiling(p) - 1})),
+                default=R(0),
+            )
             first = first if self.contains(start | {symbol: first + 1}) else min(near, default=R(0))
-            yield from ((first + n, "piece" if n < 3 else "moderate" if n < 14 else "extreme") for n in _COUNTS)
+            yield from (
+                (first + n, "piece" if n < 3 else "moderate" if n < 14 else "extreme") for n in _COUNTS
+            )
         yield from ((size * share, "piece") for size in scales for share in _MULTIPLES[:1])
         yield from ((size * share, "moderate") for share in _MULTIPLES[1:5] for size in scales or [unit])
         yield from ((side * value, "moderate") for side in (1, -1) for value in (R(1), R(5, 2), R(0)))
-        yield from ((low + (high - low) * share, "moderate") for low, high in pairwise(near) for share in (R(11, 97), R(91, 101)))
+        yield from (
+            (low + (high - low) * share, "moderate")
+            for low, high in pairwise(near)
+            for share in (R(11, 97), R(91, 101))
+        )
         for place in near:
             width = min((abs(place - other) for other in near if other != place), default=unit)
             yield from ((place + side * width / 10**k, "extreme") for k in (3, 12) for side in (1, -1))
@@ -138,7 +158,9 @@ class Plan:
         for feature in self.features:
             if symbol in feature.expr.free_symbols:
                 found = scales if feature.kind == "scale" else exact
-                found += [x for level in _levels(feature, start) for x in roots(feature.expr - level, symbol, start)]
+                found += [
+                    x for level in _levels(feature, start) for x in roots(feature.expr - level, symbol, start)
+                ]
         for key, place in self.landmarks:
             if key == symbol and (size := _rough(place, start)):
                 known = value_at(place, start).number
@@ -155,7 +177,9 @@ class Plan:
     def neighbours(self, point: Point, symbol: sp.Symbol) -> list[Point]:
         """Return the points of the domain just to either side."""
         step = R(1) if symbol in self.whole else (abs(_rough(point[symbol], {}) or 0) or R(1)) / 10**9
-        return [near for side in (1, -1) if self.contains(near := point | {symbol: point[symbol] + side * step})]
+        return [
+            near for side in (1, -1) if self.contains(near := point | {symbol: point[symbol] + side * step})
+        ]
 
 
 def _levels(feature: Feature, start: Point) -> Sequence[int]:
@@ -193,7 +217,11 @@ def roots(expr: sp.Expr, symbol: sp.Symbol, point: Point) -> list[sp.Expr]:
     others = {key: value for key, value in point.items() if key != symbol}
     if found := line(expr, symbol):
         number = value_at(found[0], others).number
-        return [] if number is None else [balls.rational(number) if type(number) is fmpq else substitute(found[0], others)]
+        return (
+            []
+            if number is None
+            else [balls.rational(number) if type(number) is fmpq else substitute(found[0], others)]
+        )
     try:
         top = sp.together(substitute(expr, others)).as_numer_denom()[0]
     except (TypeError, ValueError):  # the other values make a comparison meaningless
@@ -202,7 +230,11 @@ def roots(expr: sp.Expr, symbol: sp.Symbol, point: Point) -> list[sp.Expr]:
         return []
     if found := line(top, symbol):
         return [found[0]]
-    if top.is_polynomial(symbol) and (poly := sp.Poly(top, symbol)).domain in (sp.ZZ, sp.QQ) and poly.degree() < 9:
+    if (
+        top.is_polynomial(symbol)
+        and (poly := sp.Poly(top, symbol)).domain in (sp.ZZ, sp.QQ)
+        and poly.degree() < 9
+    ):
         return list(dict.fromkeys(poly.real_roots()))
     return [(low + high) / 2 if low != high else low for low, high in brackets(top, symbol, {}, _GRID, 40)]
 
@@ -217,7 +249,9 @@ def brackets(
         return None if number is None else balls.side(number)
 
     signs = [(place, side(place)) for place in grid]
-    for (_, before), (place, here), (_, after) in zip([(0, 1), *signs], signs, [*signs[1:], (0, 1)], strict=False):
+    for (_, before), (place, here), (_, after) in zip(
+        [(0, 1), *signs], signs, [*signs[1:], (0, 1)], strict=False
+    ):
         if here == 0 and (before != 0 or after != 0):
             yield place, place
     for (low, before), (high, after) in pairwise(pair for pair in signs if pair[1] is not None):

@@ -43,9 +43,15 @@ class Search:
         self.count = self.spent = 0
         self.holes: list[str] = []
         self.doubts: list[str] = []
-        self.excused = False
+        self.excused = self.gaps = False
         self.visits = self.plan.visits(1)
-        self.probe.focus([visit.point for visit in self.visits if self._affordable(visit)][:12], self.plan.facts)
+        self.probe.focus(
+            [visit.point for visit in self.visits if self._affordable(visit)][:12], self.plan.facts
+        )
+
+    def glance(self) -> Verdict | None:
+        """Take the first look if it is cheap, and otherwise test one point."""
+        return self._run(self.visits[:1]) if self.probe.costly else self.first_look()
 
     def first_look(self) -> Verdict | None:
         """Test every piece and breakpoint along each symbol."""
@@ -83,14 +89,19 @@ class Search:
                 continue
             self.spent += cost
             if diverges(both, point):
-                self.doubts.append(f"a series seems to diverge{place(point)}; state where the claim is to hold")
+                self.gaps = True
+                self.doubts.append(
+                    f"a series seems to diverge{place(point)}; state where the claim is to hold"
+                )
                 continue
             reading = self.probe.at(point)
             if self._fails(point, reading):
                 if self._is_convention(point):
                     self.excused = True
-                elif found := self._refutation(self._simplest(point)) or self._refutation(point):
-                    return found[0]
+                    continue
+                for candidate in (self._simplest(point), point):
+                    if (found := self._refutation(candidate)) is not None:
+                        return found
             else:
                 self._record(point, role, reading)
         return None
@@ -100,7 +111,9 @@ class Search:
         if reading.troubled:
             return troubles == {"", "not real"} and self.claim.relation != "!="
         if reading.sign is None:
-            return 0 not in self.allowed and vanishes(substitute(self.probe.left - self.probe.right, point), Domain())
+            return 0 not in self.allowed and vanishes(
+                substitute(self.probe.left - self.probe.right, point), Domain()
+            )
         return reading.sign not in self.allowed
 
     def _is_convention(self, point: Point) -> bool:
@@ -136,6 +149,7 @@ class Search:
             if self._is_isolated(point):
                 self.holes.append(f"the {name} side is undefined{place(point)}")
             elif role != "extreme":
+                self.gaps = True
                 advice = "; state where the claim is to hold" if point else ""
                 self.doubts.append(f"the {name} side is undefined{place(point)}{advice}")
 
@@ -153,28 +167,40 @@ class Search:
         """Move a counterexample to round numbers where it stays one."""
         both = sp.Tuple(self.probe.left, self.probe.right)
         for symbol in reversed(self.plan.symbols) if self.thorough and not self.probe.costly else ():
-            for value in _SIMPLE:
+            here = point[symbol]
+            shorter = (
+                [here.limit_denominator(10**k) for k in (1, 2, 4, 8, 16, 32)] if here.is_Rational else []
+            )
+            for value in (*_SIMPLE, *shorter):
                 moved = point | {symbol: value}
                 if moved == point:
                     break
                 if self.plan.contains(moved) and effort(both, moved) <= _MOST_EFFORT["extreme"]:
                     reading = self.probe.at(moved)
-                    if not reading.troubled and self._fails(moved, reading) and not self._is_convention(moved):
+                    if (
+                        not reading.troubled
+                        and self._fails(moved, reading)
+                        and not self._is_convention(moved)
+                    ):
                         point = moved
                         break
         return point
 
-    def _refutation(self, point: Point) -> tuple[Verdict] | None:
+    def _refutation(self, point: Point) -> Verdict | None:
         """Word a refutation, once a second evaluation at another precision has borne it out."""
         bits = self.probe.bits + 24
         reading = self.probe.at(point, bits)
         if not self._fails(point, reading):
             self.doubts.append(f"two evaluations disagree{place(point)}")
             return None
-        sides = [value_at(side, point, bits if is_costly(side) else 4 * bits) for side in (self.claim.left, self.claim.right)]
+        sides = [
+            value_at(side, point, bits if is_costly(side) else 4 * bits)
+            for side in (self.claim.left, self.claim.right)
+        ]
         if all(value.trouble for value in sides) or any(value.trouble == "undefined" for value in sides):
+            self.doubts.append(f"a side has no real value{place(point)}; state where the claim is to hold")
             return None
-        return (refutation(point, sides[0], sides[1], reading),)
+        return refutation(point, sides[0], sides[1], reading)
 
     def _tightest(self) -> Iterator[Point]:
         """Follow an inequality down to where it is closest to failing."""
@@ -190,11 +216,17 @@ class Search:
 
         for start in self.plan.starts(2 if len(self.plan.symbols) > 1 else 1):
             for symbol in self.plan.symbols * min(len(self.plan.symbols), 2):
-                marks = sorted(v.point[symbol] for v in self.plan.sweep(start, symbol) if v.point[symbol].is_Rational)
+                marks = sorted(
+                    v.point[symbol] for v in self.plan.sweep(start, symbol) if v.point[symbol].is_Rational
+                )
                 grid = [a + (b - a) * R(k, 4) for a, b in pairwise(marks) for k in range(4)] + marks[-1:]
                 grid = sorted({sp.floor(x) for x in grid}) if symbol in self.plan.whole else grid
                 row = [(x, slack(start | {symbol: x})) for x in grid]
-                dips = [(q[1], p[0], r[0]) for p, q, r in zip(row, row[1:], row[2:], strict=False) if p[1] > q[1] <= r[1]]
+                dips = [
+                    (q[1], p[0], r[0])
+                    for p, q, r in zip(row, row[1:], row[2:], strict=False)
+                    if p[1] > q[1] <= r[1]
+                ]
                 found = [start | {symbol: min(row, key=lambda pair: pair[1])[0]}] if row else []
                 for _, low, high in sorted(dips, key=lambda dip: dip[0])[:3]:
                     for _ in range(min(24 + self.probe.fineness, 200)):
@@ -210,7 +242,10 @@ class Search:
 
     def caveat(self) -> str:
         """Say which single points were left out."""
-        notes = [*self.holes[:1], *(["the value of a density at a jump is left open"] if self.excused else [])]
+        notes = [
+            *self.holes[:1],
+            *(["the value of a density at a jump is left open"] if self.excused else []),
+        ]
         return f" ({'; '.join(notes)})" if notes else ""
 
     def conclusion(self) -> Verdict:
@@ -219,14 +254,24 @@ class Search:
             return Verdict("undecided", self.doubts[0])
         if not self.count:
             found = self.holes[0] if self.holes else "the sides have no real value wherever they were tried"
-            return Verdict("undecided", found if self.visits else "no point that meets the conditions was found")
+            return Verdict(
+                "undecided", found if self.visits else "no point that meets the conditions was found"
+            )
         if self.claim.relation == "!=" and self.signs == {1, -1}:
             return Verdict("undecided", "each side is the larger somewhere, so they may meet in between")
         points = f" at {self.count} point{'s' * (self.count > 1)}" if self.plan.symbols else ""
         if self.claim.relation != "=":
-            close = f", to {int(min(self.agreements) * 0.30103)} digits where the sides meet" if self.agreements else ""
+            close = (
+                f", to {int(min(self.agreements) * 0.30103)} digits where the sides meet"
+                if self.agreements
+                else ""
+            )
             return Verdict("confirmed", f"it holds{points or ' numerically'}{close}{self.caveat()}")
         # Rounded down, so that the figure does not hang on the last bits of a ball.
         digits = int(min(self.agreements, default=0) * 0.30103)
-        how = f"to {min(digits - digits % 5 if digits > 10 else digits, 50)} digits" if self.agreements else "exactly"
+        how = (
+            f"to {min(digits - digits % 5 if digits > 10 else digits, 50)} digits"
+            if self.agreements
+            else "exactly"
+        )
         return Verdict("confirmed", f"the sides agree {how}{points}{self.caveat()}")

@@ -125,7 +125,9 @@ class Probe:
         rows = [[_size(value_at(term, point)) for term in terms] for point in points]
         for column in zip(*rows, strict=True):
             # A costly term is not evaluated here; it is taken to be of size 1.
-            tops = (max([size for size in row if size is not None] + [0] * self.costly, default=0) for row in rows)
+            tops = (
+                max([size for size in row if size is not None] + [0] * self.costly, default=0) for row in rows
+            )
             depths = [top - size for size, top in zip(column, tops, strict=True) if size is not None]
             self.fineness = max(self.fineness, min(depths, default=0))
 

@@ -44,7 +44,9 @@ def refutation(point: Point, left: Value, right: Value, reading: Reading) -> Ver
         values = shown(left, _DIGITS), shown(right, _DIGITS)
         found = f"both sides are {number(values[0])}"
     reason = f"{place(point).strip()}, {found}" if point else found
-    return Verdict("refuted", reason, {symbol.name: point[symbol] for symbol in sorted(point, key=str)}, values=values)
+    return Verdict(
+        "refuted", reason, {symbol.name: point[symbol] for symbol in sorted(point, key=str)}, values=values
+    )
 
 
 def _look_different(left: Value, right: Value, digits: int) -> bool:

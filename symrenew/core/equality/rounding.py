@@ -1,0 +1,97 @@
+"""A printed decimal is right if the true value rounds or truncates to it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+from flint import arb, ctx
+
+from symrenew.core.equality.claim import Claim
+from symrenew.core.equality.decision import decide
+from symrenew.core.equality.proof import Closer, unchanged
+from symrenew.core.equality.values import MARGIN, Value, is_costly, shown, value_at
+from symrenew.core.equality.wording import number, place
+from symrenew.core.evaluation import balls
+from symrenew.core.sampling import Point
+from symrenew.core.verdict import Verdict
+
+
+def window(printed: sp.Rational, unit: sp.Rational) -> tuple[tuple[str, sp.Rational], ...]:
+    """Return the two bounds on a value that rounds or truncates to `printed`. A tie may go either way."""
+    return (
+        (">=", printed - unit / 2) if printed > 0 else (">", printed - unit),
+        ("<=", printed + unit / 2) if printed < 0 else ("<", printed + unit),
+    )
+
+
+def decide_rounded(claim: Claim, unit: sp.Rational, close: Closer = unchanged) -> Verdict:
+    """Judge the claim that the left side rounds or truncates to the right, a multiple of `unit`."""
+    printed = claim.right
+    digits = len(str(abs(printed) // unit))
+    if not claim.instances and not claim.symbols and (quick := _by_one_ball(claim, unit, digits)) is not None:
+        return quick
+    exact = decide(claim, close)
+    if exact.status == "proved":
+        return exact
+    for relation, end in window(printed, unit):
+        verdict = decide(replace(claim, relation=relation, right=end), close)
+        if verdict.status == "undecided":
+            edge = "it lies too close to the edge of the rounding: " * ("digits" in verdict.reason)
+            return replace(verdict, reason=edge + verdict.reason)
+        if not verdict and claim.instances:
+            return replace(exact if exact.status == "refuted" else verdict, values=())
+        if not verdict:
+            point = {
+                s: verdict.counterexample[s.name] for s in claim.symbols if s.name in verdict.counterexample
+            }
+            value = value_at(claim.left, point, 4 * digits + 40)
+            return _wrong(value, point, printed, digits) if value.number is not None else verdict
+    return Verdict(
+        "confirmed", f"the value rounds or truncates to {_written(printed, digits)} at every point tried"
+    )
+
+
+def _by_one_ball(claim: Claim, unit: sp.Rational, digits: int) -> Verdict | None:
+    """Settle a constant that lies clear of the edges and of the printed value itself."""
+    printed, bits = claim.right, 4 * digits + 28
+    value = value_at(claim.left, {}, bits)
+    if value.number is None:
+        return None
+    if balls.is_infinite(value.number):
+        return _wrong(value, {}, printed, digits)
+    with ctx.workprec(bits + 64):
+        ball = balls.widened(
+            balls.ball(value.number), balls.radius(value.number) * MARGIN * is_costly(claim.left)
+        )
+        low, high = (end for _, end in window(printed, unit))
+        low, high, middle, half = (arb(x.p) / x.q for x in (low, high, printed, unit / 2))
+        if ball < low or ball > high:
+            return _wrong(value, {}, printed, digits)
+        if not low < ball < high or ball.overlaps(middle):
+            return None
+        how = "rounds" if abs(ball - middle) < half else "truncates"
+    true = number(_decimal(value, digits + 3))
+    return Verdict("confirmed", f"the value is {true}, which {how} to {_written(printed, digits)}")
+
+
+def _wrong(value: Value, point: Point, printed: sp.Rational, digits: int) -> Verdict:
+    true = _decimal(value, max(digits + 3, 6))
+    found = f"the value is {number(true)}, which neither rounds nor truncates to {_written(printed, digits)}"
+    return Verdict(
+        "refuted",
+        f"{place(point).strip()}, {found}" if point else found,
+        {symbol.name: at for symbol, at in point.items()},
+        values=(true, sp.Float(printed, digits)),
+    )
+
+
+def _decimal(value: Value, digits: int) -> sp.Basic:
+    found = shown(value, digits)
+    return sp.Float(found, digits) if found.is_Rational and not found.is_Integer else found
+
+
+def _written(printed: sp.Rational, digits: int) -> str:
+    return number(
+        printed if printed.is_Integer and len(str(abs(printed))) == digits else sp.Float(printed, digits)
+    )

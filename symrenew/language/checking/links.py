@@ -1,0 +1,178 @@
+"""The verdict on two neighbouring sides: formulas, lists, words or laws."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import sympy as sp
+from sympy.core.symbol import Str
+
+from symrenew.core.assumptions import assuming
+from symrenew.core.domain import Domain
+from symrenew.core.equality import Claim, decide
+from symrenew.core.equality.proof import FAILURES
+from symrenew.core.errors import SymrenewError
+from symrenew.core.printing import text
+from symrenew.core.result import Result
+from symrenew.core.symbols import substitute
+from symrenew.core.unevaluated import Unevaluated
+from symrenew.core.verdict import Verdict
+from symrenew.core.verification import verify
+from symrenew.core.vocabulary import Vocabulary
+from symrenew.language.checking import decimals
+from symrenew.language.checking.closed_forms import close
+from symrenew.language.checking.diagnosis import diagnose
+from symrenew.language.checking.translation import claim_of, is_derived
+from symrenew.language.claims import Side
+from symrenew.language.values import as_result, described
+
+_LONGEST_CORRECTION = 400
+
+
+def judge(left: Side, relation: str, right: Side) -> Verdict:
+    """Judge ``left relation right``, and explain a refutation."""
+    values = left.value, right.value
+    if any(map(_word, values)):
+        return _words(left, relation, right)
+    if all(isinstance(value, Vocabulary) and hasattr(value, "cdf") for value in values) and relation == "=":
+        return _laws(left, right)
+    if any(isinstance(side.result.expr, sp.Tuple | sp.FiniteSet) for side in (left, right)):
+        return _parts(left, relation, right)
+    for side in (left, right):
+        if not isinstance(side.result.expr, sp.Expr):
+            raise side.fault(
+                "this is a condition, not a value; to compare two conditions, join them with <=>"
+            )
+    claim = claim_of(
+        left.result.expr, relation, right.result.expr, (left, right), (left.result, right.result)
+    )
+    verdict = compared(claim, left, right)
+    if verdict.status != "refuted":
+        return verdict
+    if doubt := _second_opinion(verdict, left.result) or _second_opinion(verdict, right.result):
+        return Verdict("undecided", doubt, conditions=verdict.conditions)
+    return _explained(verdict, claim, left, right) if relation in ("=", "≈") else diagnose(verdict, claim)
+
+
+def compared(claim: Claim, left: Side, right: Side) -> Verdict:
+    """Judge a claim between the values of two sides, minding their printed decimals."""
+    try:
+        verdict = decimals.judge(claim, left, right)
+        return decide(claim, close) if verdict is None else verdict
+    except FAILURES as error:
+        cause = str(error) if isinstance(error, SymrenewError) else f"{type(error).__name__}: {error}"[:120]
+        return Verdict(
+            "undecided", f"the sides could not be compared ({cause})", conditions=claim.domain.facts
+        )
+
+
+def judge_condition(side: Side) -> Verdict:
+    """Judge a side that is a relation in itself, such as Eq(a, b)."""
+    expr = side.value.expr if isinstance(side.value, Result) else None
+    if expr in (sp.true, sp.false):
+        return (
+            Verdict("proved", "it evaluates to True") if expr else Verdict("refuted", "it evaluates to False")
+        )
+    if not isinstance(expr, sp.Rel):
+        raise side.fault(f"a claim needs a sign such as =, < or ≈, but this is only {described(side.value)}")
+    relation = "=" if expr.rel_op == "==" else expr.rel_op
+    return decide(claim_of(expr.lhs, relation, expr.rhs, [side], [side.result]), close)
+
+
+def _explained(verdict: Verdict, claim: Claim, left: Side, right: Side) -> Verdict:
+    """Add the right formula and the slip. The side taken for true is the derived one, or else the left."""
+    turned = (is_derived(right) and not is_derived(left)) or (left.printed and not right.printed)
+    truth, stated = (right, left) if turned else (left, right)
+    if turned:
+        claim = replace(claim, left=claim.right, right=claim.left)
+    expr = truth.result.expr
+    if not expr.free_symbols and verdict.values and stated.printed and not claim.instances:
+        verdict = replace(verdict, correction=expr if expr.is_Integer else verdict.values[bool(turned)])
+    elif is_derived(truth) and not is_derived(stated) and not expr.has(Unevaluated):
+        verdict = replace(verdict, correction=expr if len(text(expr)) <= _LONGEST_CORRECTION else None)
+    return diagnose(verdict, claim, truth, stated)
+
+
+def _second_opinion(verdict: Verdict, result: Result) -> str:
+    """Say why a refutation cannot be trusted, if a numerical side fails its independent check there."""
+    route = result._route
+    if route is None or route.instances or not result.expr.has(Unevaluated):
+        return ""
+    point = {
+        s: verdict.counterexample[s.name] for s in result.free_symbols if s.name in verdict.counterexample
+    }
+    if len(point) < len(result.free_symbols | route.free_symbols):
+        return ""
+    second = verify(substitute(result.expr, point), route.substituted(point), Domain())
+    return f"two numerical methods disagree: {second.reason}" if second.status == "refuted" else ""
+
+
+def _word(value: object) -> str:
+    value = value.expr if isinstance(value, Result) else value
+    return value if isinstance(value, str) else value.name if isinstance(value, Str) else ""
+
+
+def _words(left: Side, relation: str, right: Side) -> Verdict:
+    """Compare an answer such as `aging()` with a word, in quotes or not."""
+    words = [
+        _word(side.value) or (side.tree.value if side.tree.kind == "name" else "") for side in (left, right)
+    ]
+    for side, word in zip((left, right), words, strict=True):
+        if not word or relation not in ("=", "!="):
+            raise side.fault(
+                "a word can only be equal to another word, or not, as in life.aging() = 'increasing'"
+            )
+    conditions = tuple(fact for side in (left, right) for fact in getattr(side.value, "conditions", ()))
+    found = words[is_derived(right) and not is_derived(left)]
+    if found == "undecided":
+        return Verdict("undecided", "the answer itself is undecided", conditions=conditions)
+    if (words[0] == words[1]) != (relation == "="):
+        return Verdict("refuted", f"the answer is {found!r}", conditions=conditions)
+    numeric = any(getattr(side.value, "kind", "") == "numeric" for side in (left, right))
+    return Verdict("confirmed" if numeric else "proved", f"the answer is {found!r}", conditions=conditions)
+
+
+def _laws(left: Side, right: Side) -> Verdict:
+    """Two laws are equal if their distribution functions are."""
+    taken = f"{left.value!r} {right.value!r} {left.scope.facts}"
+    x = next(sp.Symbol(name) for name in ("x", "y", "w", "x_100") if name not in taken.replace("Exp", ""))
+    with assuming(*left.scope.facts, x >= 0):
+        results = [side.value.cdf(x) for side in (left, right)]
+    verdict = decide(claim_of(results[0].expr, "=", results[1].expr, (left, right), results), close)
+    return replace(verdict, reason=f"as distribution functions of {x}, {verdict.reason}")
+
+
+def _parts(left: Side, relation: str, right: Side) -> Verdict:
+    """Compare lists part by part. A set, such as the sizes that tie for best, is put in order first."""
+    rows = [_split(side) for side in (left, right)]
+    conditions = (*left.result.conditions, *right.result.conditions)
+    if relation == "!=":
+        raise left.fault("compare single parts with !=, as in […][0] != 2")
+    if len(rows[0]) != len(rows[1]):
+        short, long = sorted(rows, key=len)
+        among = all(
+            any(part.result == other.result for other in long) for part, _ in zip(short, long, strict=False)
+        )
+        found = f"the left side has {len(rows[0])} and the right side {len(rows[1])} parts"
+        if any(isinstance(side.result.expr, sp.FiniteSet) for side in (left, right)):
+            truth = (left if is_derived(left) else right).result.expr
+            status = "undecided" if among else "refuted"
+            return Verdict(status, f"{found}: the answer is {text(truth)}", conditions=conditions)
+        raise right.fault(f"{found}; choose one, as in […][0]")
+    verdicts = [judge(a, relation, b) for a, b in zip(*rows, strict=True)]
+    order = ("refuted", "undecided", "confirmed", "proved")
+    position, worst = min(enumerate(verdicts, 1), key=lambda pair: order.index(pair[1].status))
+    reason = "; ".join(f"part {n}: {v.reason}" for n, v in enumerate(verdicts, 1) if worst or n == position)
+    return replace(worst, reason=reason, conditions=conditions)
+
+
+def _split(side: Side) -> list[Side]:
+    tree = side.tree
+    if not isinstance(side.result.expr, sp.Tuple | sp.FiniteSet):
+        return [side]
+    if tree.kind in ("brackets", "items") and len(tree.children) > 1:
+        return [replace(side, tree=child) for child in tree.children]
+    parts = list(enumerate(as_result(side.value).expr.args))
+    if isinstance(side.result.expr, sp.FiniteSet) and all(part.is_Rational for _, part in parts):
+        parts.sort(key=lambda pair: pair[1])
+    return [replace(side, tree=replace(tree, kind="index", value=n, children=(tree,))) for n, _ in parts]

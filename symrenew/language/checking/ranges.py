@@ -1,0 +1,91 @@
+"""The part of its domain on which a refuted claim is right."""
+
+from __future__ import annotations
+
+from itertools import groupby
+
+import sympy as sp
+
+from symrenew.core.equality import Claim, decide
+from symrenew.core.equality.features import breakpoints
+from symrenew.core.equality.values import is_costly, value_at
+from symrenew.core.evaluation import balls
+from symrenew.core.printing import text, text_conditions
+from symrenew.core.sampling import Point
+
+_MOST_CUTS = 6
+_FIRST_VALUES = 6
+
+
+def valid_range(claim: Claim, point: Point) -> str | None:
+    """Name the range of one symbol on which the claim holds, given a point at which it fails."""
+    if claim.instances or is_costly(sp.Tuple(claim.left, claim.right)):
+        return None
+    marked = {key for key, _ in claim.landmarks}
+    for symbol in sorted(point, key=lambda s: (s not in marked, s.name)):
+        whole = claim.domain.is_integer(symbol)
+        if found := (whole and _first_values(claim, symbol)) or _pieces(claim, symbol, point):
+            return found
+    return None
+
+
+def _holds(claim: Claim, *facts: sp.Basic) -> bool | None:
+    """Whether the claim holds where `facts` do; None if that is nowhere."""
+    if any(claim.domain.decide(fact) is False for fact in facts):
+        return None
+    verdict = decide(claim.given(*facts), thorough=False)
+    return None if verdict.reason.startswith("no point") else bool(verdict)
+
+
+def _first_values(claim: Claim, n: sp.Symbol) -> str | None:
+    starts = [sp.ceiling(low.value) for low in claim.domain.bounds(n)[0] if low.value.is_Rational]
+    if not starts:
+        return None
+    values = [max(starts) + step for step in range(_FIRST_VALUES)]
+    if _holds(claim, n > values[-1]):
+        return f"it is right only for {text(n >= next(v for v in [*values[1:], values[-1] + 1] if _holds(claim, n >= v)))}"
+    wrong = next((value for value in values if not _holds(claim, sp.Eq(n, value))), None)
+    # To be right at one or two values is no more than chance.
+    return (
+        f"it is right at first, for {text(n <= wrong - 1)}"
+        if wrong is not None and wrong > values[2]
+        else None
+    )
+
+
+def _pieces(claim: Claim, x: sp.Symbol, point: Point) -> str | None:
+    sizes = {cut: value_at(cut, point).number for cut in breakpoints(sp.Tuple(claim.left, claim.right), x)}
+    cuts = sorted((c for c in sizes if sizes[c] is not None), key=lambda cut: balls.rational(sizes[cut]))
+    cuts = [
+        c for c in cuts if claim.domain.decide(x < c) is not True and claim.domain.decide(x > c) is not True
+    ]
+    cuts = cuts[:_MOST_CUTS]
+    if not cuts:
+        return None
+    # The line is cut into open intervals, at the even places of this list, and the points between them.
+    cells = []
+    for position, cut in enumerate([*cuts, None]):
+        ends = ([x > cuts[position - 1]] if position else []) + ([] if cut is None else [x < cut])
+        cells += [ends] if cut is None else [ends, [sp.Eq(x, cut)]]
+    truths = [(position, _holds(claim, *cell)) for position, cell in enumerate(cells)]
+    truths = [(position, truth) for position, truth in truths if truth is not None]
+    if not any(truth and position % 2 == 0 for position, truth in truths):
+        return None
+    if all(truth or position % 2 for position, truth in truths):
+        wrong = [text(cells[position][0]) for position, truth in truths if not truth]
+        return f"it is wrong only at {' and '.join(wrong)}" if wrong else None
+    ranges = []
+    for truth, run in groupby(truths, key=lambda pair: pair[1]):
+        positions = [position for position, _ in run]
+        first, last = positions[0], positions[-1]
+        if truth and (first < last or first % 2 == 0):
+            low = (
+                []
+                if first == truths[0][0]
+                else [x >= cuts[first // 2] if first % 2 else x > cuts[first // 2 - 1]]
+            )
+            high = (
+                [] if last == truths[-1][0] else [x <= cuts[last // 2] if last % 2 else x < cuts[last // 2]]
+            )
+            ranges.append(text_conditions([*low, *high]))
+    return f"it is right only for {' and for '.join(ranges)}"

@@ -1,0 +1,168 @@
+"""From sides as typed to a claim about expressions: its domain, its landmarks and its laws."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+from sympy.core.symbol import Str
+
+from symrenew.core.domain import Domain
+from symrenew.core.equality import Claim
+from symrenew.core.equality.claim import Instance
+from symrenew.core.result import Result
+from symrenew.core.symbols import without_floats
+from symrenew.core.unevaluated import Unevaluated
+from symrenew.core.vocabulary import describe
+from symrenew.language.claims import Side
+from symrenew.language.definitions import Definition, names_in, reached
+from symrenew.language.public import public_names
+from symrenew.language.tokens import Node
+
+_DENSITIES = {"pdf", "renewal_density", "hazard", "diff", "Derivative", "f", "m"}
+
+
+def definitions_of(side: Side) -> list[Definition]:
+    """Return the definitions on which a side rests, directly or not."""
+    known = {definition.name: definition for definition in side.scope.definitions}
+    found = [known[name] for name in sorted(reached(names_in(side.tree), known)) if name in known]
+    for definition in found:
+        found += [used for used in definition.uses.values() if used not in found]
+    return found
+
+
+def nodes_of(side: Side) -> Iterator[Node]:
+    for tree in (side.tree, *(definition.tree for definition in definitions_of(side))):
+        yield from tree.walk() if tree else ()
+
+
+def calls_of(side: Side) -> set[str]:
+    """Return the names of the functions and methods that a side calls, through its definitions too."""
+    nodes = list(nodes_of(side))
+    return {n.value[0] for n in nodes if n.kind == "call"} | {
+        n.value.value for n in nodes if n.kind == "method"
+    }
+
+
+def is_derived(side: Side) -> bool:
+    """Whether a side asks a law, a process or a model for something."""
+    return any(
+        n.kind == "method" or (n.kind == "call" and n.value[0] in public_names()) for n in nodes_of(side)
+    )
+
+
+def labelled(expr: sp.Basic) -> sp.Basic:
+    """Put each quantity without a closed form under its name."""
+    if not expr.has(Unevaluated):
+        return expr
+    if isinstance(expr, Unevaluated):
+        return labelled(expr.label)
+    arguments = map(labelled, expr.args)
+    return expr.func(*arguments, evaluate=False) if isinstance(expr, sp.Rel) else expr.func(*arguments)
+
+
+def displayed(side: Side) -> sp.Basic:
+    if side.printed and not side.printed.whole:
+        return sp.Float(side.printed.value, side.printed.digits)
+    if not isinstance(side.value, Result):
+        return Str(describe(side.value))
+    label, expr = side.value.label, side.value.expr
+    return labelled(expr if label is None or not isinstance(expr, sp.Expr) else label)
+
+
+def claim_of(
+    left: sp.Basic, relation: str, right: sp.Basic, sides: Sequence[Side], results: Sequence[Result]
+) -> Claim:
+    """Return the claim ``left relation right``, on the domain that the sides and their results share."""
+    left, right = without_floats(left), without_floats(right)
+    domain = Domain(sides[0].scope.facts).assume(*(fact for result in results for fact in result.conditions))
+    routes = [result._route for result in results if result._route]
+    calls = set().union(*map(calls_of, sides))
+    primed = any(n.kind == "prime" or (n.kind == "call" and n.value[1]) for s in sides for n in nodes_of(s))
+    discrete = _general_law(sp.Tuple(left, right), sides)
+    if discrete is not None:
+        domain = domain.given(*_moment_facts(left.free_symbols | right.free_symbols, discrete))
+        domain = domain.given(*_argument_facts(sp.Tuple(left, right), domain))
+    return Claim(
+        left,
+        relation,
+        right,
+        domain.about(left.free_symbols | right.free_symbols),
+        tuple(dict.fromkeys(landmark for route in routes for landmark in route.landmarks)),
+        () if discrete is None else _laws(discrete, wide=relation != "="),
+        primed or bool(calls & _DENSITIES),
+    )
+
+
+def _general_law(both: sp.Basic, sides: Sequence[Side]) -> bool | None:
+    """Return whether the general law that the claim is about is discrete, or None if there is none."""
+    functions = {function.name for function in both.atoms(AppliedUndef)}
+    if not functions and not any(map(_order, both.free_symbols)):
+        return None
+    everywhere = [node for d in sides[0].scope.definitions if d.tree for node in d.tree.walk()]
+    for nodes in ([node for side in sides for node in nodes_of(side)], everywhere[::-1] * bool(functions)):
+        for node in nodes:
+            if node.kind == "call" and node.value[0] == "GeneralLifetime":
+                return any(part.kind == "name" and part.value == "True" for part in node.walk())
+    return bool(functions & {"p", "u"}) if functions else None
+
+
+def _order(symbol: sp.Symbol) -> int:
+    """Return k for the moment mu_k, and otherwise 0."""
+    name, _, order = symbol.name.partition("_")
+    return int(order) if name == "mu" and order.isdecimal() else 0
+
+
+def _moment_facts(symbols: set[sp.Symbol], discrete: bool) -> Iterator[sp.Basic]:
+    moments = {_order(symbol): symbol for symbol in sorted(symbols, key=str) if _order(symbol)}
+    yield from (moment >= 1 if discrete else moment > 0 for moment in moments.values())
+    moments[0] = sp.S.One
+    for k in sorted(moments):
+        if k + 1 in moments and k + 2 in moments:
+            yield moments[k + 2] >= moments[k + 1] ** 2 / moments[k]
+
+
+def _argument_facts(both: sp.Basic, domain: Domain) -> Iterator[sp.Basic]:
+    """The argument of a function of a general law is a time, and that of p or u is a whole number."""
+    for function in sorted(both.atoms(AppliedUndef), key=str):
+        argument = function.args[0]
+        if argument.free_symbols and argument.free_symbols <= both.free_symbols:
+            if function.name in ("p", "u"):
+                yield from (
+                    sp.Contains(symbol, sp.S.Integers) for symbol in sorted(argument.free_symbols, key=str)
+                )
+            if (
+                function.name in ("F", "Fbar", "f", "M", "m", "p", "u")
+                and domain.decide(argument >= 0) is None
+            ):
+                yield argument >= 0
+
+
+@cache
+def _laws(discrete: bool, *, wide: bool) -> tuple[Instance, ...]:
+    """Return the laws on which a general claim is tried. An inequality needs extreme ones too."""
+    from symrenew.lifetimes import general
+    from symrenew.lifetimes.continuous import Erlang, Exponential, Uniform
+    from symrenew.lifetimes.discrete import Discrete, Geometric
+    from symrenew.lifetimes.phase_type import Hyperexponential
+
+    if not wide:
+        return general.instances(discrete)
+    rare = sp.Rational(1, 1000)
+    if discrete:
+        extra = [
+            Discrete({1: 1}),
+            Geometric(rare),
+            Discrete({1: 1 - rare, 4: rare}),
+            Discrete({1: rare, 4: 1 - rare}),
+        ]
+    else:
+        extra = [
+            Exponential(1000),
+            Hyperexponential([1 - rare, rare], [1, rare]),
+            Erlang(6, rate=1),
+            Uniform(1, 1 + 10 * rare),
+        ]
+    return (*general.instances(discrete), *(general.Instance(repr(life), life._law) for life in extra))
