@@ -88,10 +88,10 @@ def _by_undetermined_coefficients(order: int, start: str, lattice: bool) -> sp.E
         return sp.expand(found)
 
     def summed(times: int) -> sp.Expr:
-        return sp.expand(sp.Mul(*((TIME + j * _H * lattice) / j for j in range(1, times + 1))))
+        return sp.expand(sp.Mul(*((TIME + j * _H * int(lattice)) / j for j in range(1, times + 1))))
 
     if start == "stationary":
-        term = sp.expand(summed(order + 1).subs(TIME, TIME - _H * lattice) / _mu(1))
+        term = sp.expand(summed(order + 1).subs(TIME, TIME - _H * int(lattice)) / _mu(1))
     else:
         term = solved(averaged(summed(order), _nu if start == "delayed" else _mu))
     total = sp.S.Zero
