@@ -37,6 +37,8 @@ _NAMES = {
     "processes.alternating": ("AlternatingRenewal",),
     "language.evaluation": ("evaluate",),
     "language.checking": ("check",),
+    "reporting.calls": ("report",),
+    "reporting.starter": ("new_worksheet",),
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names}
 __all__ = sorted(_HOME)

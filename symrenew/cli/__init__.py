@@ -15,7 +15,7 @@ from symrenew.cli.options import examples
 from symrenew.core.errors import PrecisionError, SymrenewError
 from symrenew.language.errors import TimeLimit, Unsettled
 
-_MODULES = ("solve", "evaluate", "check")
+_MODULES = ("solve", "evaluate", "check", "report", "new")
 _BAD_INPUT, _UNDECIDED, _OWN_FAULT, _INTERRUPTED = 2, 3, 70, 130
 
 

@@ -33,6 +33,13 @@ class Outcome:
     def place(self) -> str:
         return f"{self.source}:{self.statement.line}"
 
+    @property
+    def complaint(self) -> str:
+        """The place and the cause, with the statement unless the cause shows it."""
+        keyword = "" if self.statement.keyword == "define" else f"{self.statement.keyword} "
+        shown = "" if "^\n" in self.message + "\n" else f"\n  in: {keyword}{self.statement.text}"
+        return f"{self.place}: {self.message}{shown}"
+
 
 def run(sheet: Worksheet, *, timeout: float | None = None, claims_only: bool = False) -> Iterator[Outcome]:
     """Yield the outcome of each statement, going on after a failure."""

@@ -1,0 +1,128 @@
+"""Writing a formula, and plain words, as LaTeX."""
+
+import re
+import unicodedata
+from itertools import groupby
+
+from symrenew.core.printing.characters import command, script_mark, to_commands
+from symrenew.reporting.formulas.parser import LIMITS, NAMES
+from symrenew.reporting.formulas.tree import PRIME, Node, Row, is_sign, lines_of, role
+
+_ESCAPES = {sign: "\\" + sign for sign in "{}$%&#_"} | {
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "`": r"\textasciigrave{}",
+    "'": r"\textquotesingle{}", '"': r"\textquotedbl{}", "[": "{[}", "]": "{]}", "\u00a0": "~",
+}  # fmt: skip
+# Beyond ASCII, what pdflatex prints with the T1 and TS1 encodings.
+_PRINTABLE = re.compile(r"[\x20-\x7e\xa0-\u017eȘșȚț–—‘’‚“”„†‡•…‰‹›€™№]")
+_UNPRINTABLE = "ĦħĸĿŀŉŦŧ"
+
+
+def is_missing(character: str) -> bool:
+    """Whether pdflatex has no glyph for a character."""
+    printable = _PRINTABLE.match(character) and character not in _UNPRINTABLE
+    return not (printable or character.isspace() or _as_mathematics(character))
+
+
+def _as_mathematics(character: str) -> bool:
+    if _PRINTABLE.match(character):
+        return False
+    base = unicodedata.normalize("NFD", character)[0]
+    accented_greek = "GREEK" in unicodedata.name(character, "") and command(base)
+    return bool(
+        command(character) or accented_greek or (script_mark(character) and to_commands(character).isascii())
+    )
+
+
+def words(text: str) -> str:
+    r"""Return LaTeX that prints `text` unchanged.
+
+    >>> print(words("50% of R&D, λ²"))
+    50\% of R\&D, \ensuremath{\lambda ^{2}}
+    """
+    written = ""
+    for mathematical, run in groupby(text, _as_mathematics):
+        if mathematical:
+            for letters in re.findall(
+                r"[^\u2070-\u207f\u2080-\u209f]?(?:[\u2070-\u207f]+|[\u2080-\u209f]+)|.", "".join(run)
+            ):
+                written += rf"\ensuremath{{{_accented(letters)}}}"
+        else:
+            # An empty group keeps -- and << from joining into one glyph.
+            escaped = "".join(_ESCAPES.get(character, character) for character in run)
+            written += re.sub(r"([-<>,])(?=\1)", r"\1{}", escaped)
+    return written
+
+
+def _accented(letters: str) -> str:
+    base, *marks = unicodedata.normalize("NFD", letters[0])
+    if not marks or command(letters[0]):
+        return to_commands(letters).strip()
+    accent = "ddot" if marks[0] == "\u0308" else "acute"
+    return rf"\{accent}{{{to_commands(base).strip()}}}{to_commands(letters[1:])}"
+
+
+def write(row: Row) -> str:
+    written = ""
+    for position, node in enumerate(row):
+        piece, kind = _node(node), role(node)
+        if kind == "relation" or (kind == "binary" and not is_sign(row, position)):
+            piece = f" {piece} "
+        elif kind == "punctuation" or node.value in (r"\quad", r"\qquad"):
+            piece += " "
+        elif re.search(r"\\[A-Za-z]+$", written[-20:]) and piece[:1].isalnum():
+            piece = " " + piece
+        written += piece.lstrip() if written.endswith(" ") else piece
+    return re.sub(r"(?<!\\) $", "", written.lstrip())
+
+
+def _node(node: Node) -> str:
+    parts = ["{" + write(part) + "}" for part in node.parts if node.kind != "grid"]
+    match node.kind:
+        case "text":
+            return rf"\text{{{words(node.value)}}}"
+        case "name" | "limit" if node.value in f"{NAMES} {LIMITS}".split():
+            return "\\" + node.value
+        case "name" | "limit":
+            name = (
+                words(node.value)
+                if re.fullmatch(r"[A-Za-z]+", node.value)
+                else _node(Node("text", node.value))
+            )
+            return rf"\operatorname{'*' * (node.kind == 'limit')}{{{name}}}"
+        case "group":
+            return parts[0]
+        case "font" if node.value == "mathbb" and not all(n.value.isupper() for n in node.parts[0]):
+            # The blackboard font has only capitals, and prints other glyphs in place of the rest.
+            return r"\mathbf" + parts[0]
+        case "font" | "accent" | "boxed" | "fraction" | "stack":
+            return "\\" + node.value + "".join(parts)
+        case "root":
+            return r"\sqrt" + (f"[{parts[1]}]" if node.parts[1] else "") + parts[0]
+        case "scripts":
+            return _scripts(*node.parts)
+        case "fenced":
+            opening, closing = node.value.split()
+            return rf"\left{opening} {write(node.parts[0])} \right{closing}"
+        case "sized":
+            return node.value + {"open": "l", "close": "r"}.get(role(node), "") + node.parts[0][0].value
+        case "grid":
+            return _grid(node)
+    return node.value
+
+
+def _scripts(base: Row, lower: Row, upper: Row) -> str:
+    def script(mark: str, row: Row) -> str:
+        inner = write(row)
+        return "" if not row else mark + (inner if len(inner) == 1 else "{" + inner + "}")
+
+    raised = "'" * len(upper) if set(upper) == {PRIME} else script("^", upper)
+    written = "{" + write(base) + "}" if base[0].kind in ("scripts", "space") else write(base)
+    return written + script("_", lower) + raised
+
+
+def _grid(grid: Node) -> str:
+    # A bracket or a star at the start of a line would be read as an option of \\.
+    lines = (re.sub(r"^(?=[\[*])", "{}", " & ".join(map(write, cells))) for cells in lines_of(grid))
+    body = r" \\ ".join(lines)
+    name = "dcases" if grid.value == "cases" else grid.value
+    return rf"\substack{{{body}}}" if name == "substack" else rf"\begin{{{name}}} {body} \end{{{name}}}"

@@ -1,0 +1,131 @@
+"""The nodes of a formula, and the symbols that they may hold."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from symrenew.core.printing.characters import COMMANDS
+
+
+@dataclass(frozen=True)
+class Node:
+    r"""One piece of a formula.
+
+    ==================  ==========================================  ================================
+    kind                value                                       parts
+    ==================  ==========================================  ================================
+    those of `SYMBOLS`  its LaTeX
+    number              its digits
+    name, limit         an upright word; a limit has its bound below
+    text                the words
+    space               its command
+    sized               a command such as ``\big``                  the bracket
+    group, boxed                                                    content
+    font, accent        its command                                 content
+    fraction            frac, tfrac, dfrac or binom                 top, bottom
+    root                                                            content, index
+    scripts                                                         base, lower, upper
+    stack               overset or underset                         note, base
+    fenced              the two brackets, with a space between      content
+    grid                the environment                             one row of ``cells`` nodes
+    cells                                                           the cells of a line
+    tag, label, eqref   the text, or the key
+    ==================  ==========================================  ================================
+    """
+
+    kind: str
+    value: str = ""
+    parts: tuple[tuple["Node", ...], ...] = ()
+
+
+Row = tuple[Node, ...]
+
+_TYPED = {
+    "binary": {"+": "+", "-": "−", "*": "∗"},
+    "relation": {"=": "=", "<": "<", ">": ">", ":": ":"},
+    "open": {"(": "(", "[": "[", r"\{": "{", r"\lvert": "|", r"\lVert": "‖"},
+    "close": {")": ")", "]": "]", r"\}": "}", r"\rvert": "|", r"\rVert": "‖", "!": "!", "?": "?"},
+    "punctuation": {",": ",", ";": ";", r"\colon": ":"},
+    "ordinary": {"/": "/", ".": ".", "|": "|", r"\|": "‖", "@": "@"} | {"\\" + c: c for c in "%&#_$"},
+}
+# The kind and the character of each symbol, by its LaTeX.
+SYMBOLS = {
+    **{"\\" + name: (kind, sign) for kind, table in COMMANDS.items() for name, sign in table.items()},
+    **{typed: (kind, sign) for kind, table in _TYPED.items() for typed, sign in table.items()},
+}
+# In ems.
+SPACES = {r"\,": 0.167, r"\:": 0.222, r"\;": 0.278, r"\!": -0.167, "\\ ": 0.333, r"\quad": 1, r"\qquad": 2}
+SIZES = {r"\big": 1.2, r"\Big": 1.8, r"\bigg": 2.4, r"\Bigg": 3.0}
+ACCENTS = {
+    "bar": "¯", "overline": "‾", "underline": "_", "hat": "^", "widehat": "^", "tilde": "~", "widetilde": "~",
+    "dot": "˙", "ddot": "¨", "vec": "→", "check": "ˇ", "underbrace": "⏟", "overbrace": "⏞",
+}  # fmt: skip
+FONTS = ("mathrm", "mathit", "mathbf", "mathbb", "mathcal", "mathfrak", "mathsf", "mathtt", "boldsymbol")
+# The brackets of each environment.
+GRIDS = {
+    "cases": (r"\{", "."), "aligned": (".", "."), "gathered": (".", "."), "substack": (".", "."),
+    "matrix": (".", "."), "pmatrix": ("(", ")"), "bmatrix": ("[", "]"), "vmatrix": ("|", "|"),
+}  # fmt: skip
+PRIME = Node("ordinary", r"\prime")
+QUAD = Node("space", r"\quad")
+
+
+def character(latex: str) -> str:
+    return SYMBOLS[latex][1] if latex in SYMBOLS else latex
+
+
+def walk(row: Row) -> Iterator[Node]:
+    for node in row:
+        yield node
+        for part in node.parts:
+            yield from walk(part)
+
+
+def rewritten(row: Row, rule: Callable[[Node], Row | None]) -> Row:
+    """Replace each node for which `rule` gives a row, and look inside the others."""
+    nodes: list[Node] = []
+    for node in row:
+        new = rule(node)
+        nodes += [replace(node, parts=tuple(rewritten(p, rule) for p in node.parts))] if new is None else new
+    return tuple(nodes)
+
+
+def renamed(row: Row, names: Mapping[Row, Row]) -> Row:
+    """Rename letters, all at once. Those that spell a word, as in ``\\mathrm{Mean}``, stay."""
+
+    def rule(node: Node) -> Row | None:
+        if (node,) in names:
+            new = names[node,]
+            return new if len(new) == 1 and new[0].kind != "scripts" else (Node("group", "", (new,)),)
+        return (node,) if node.kind == "font" and len(node.parts[0]) > 1 else None
+
+    return rewritten(row, rule) if names else row
+
+
+def lines_of(grid: Node) -> list[tuple[Row, ...]]:
+    return [line.parts for line in grid.parts[0]]
+
+
+def grid_of(environment: str, lines: list[tuple[Row, ...]]) -> Node:
+    return Node("grid", environment, (tuple(Node("cells", "", cells) for cells in lines),))
+
+
+def has_limits(base: Row) -> bool:
+    """Whether the scripts of `base` stand above and below it in a display."""
+    if len(base) != 1:
+        return False
+    kind, value = base[0].kind, base[0].value
+    return kind == "limit" or (kind == "large" and "int" not in value) or value.endswith("erbrace")
+
+
+def role(node: Node) -> str:
+    """Return the kind that decides the space round a node."""
+    inner = (
+        node.parts[-1 if node.kind == "stack" else 0] if node.kind in ("scripts", "stack", "sized") else ()
+    )
+    return role(inner[0]) if len(inner) == 1 else node.kind
+
+
+def is_sign(row: Row, position: int) -> bool:
+    """Whether the operator at `position` has no left operand, as in −1."""
+    before = next((role(node) for node in reversed(row[:position]) if node.kind != "space"), "open")
+    return before in ("open", "binary", "relation", "punctuation", "large", "name", "limit")

@@ -1,0 +1,119 @@
+"""Writing a formula, and plain words, as Typst."""
+
+import re
+
+from symrenew.reporting.formulas.tree import GRIDS, PRIME, SIZES, SPACES, Node, Row, character, lines_of, role
+
+_FUNCTIONS = {
+    "mathrm": "upright", "mathit": "italic", "mathbb": "bb", "mathcal": "cal", "mathfrak": "frak",
+    "mathsf": "sans", "mathtt": "mono", "boldsymbol": "bold", "bar": "macron", "widehat": "hat",
+    "widetilde": "tilde", "ddot": "dot.double", "vec": "arrow", "check": "caron",
+}  # fmt: skip
+_CLASSES = {"open": "opening", "close": "closing", "ordinary": "normal"}
+
+
+def words(text: str) -> str:
+    r"""Return Typst markup that prints `text` unchanged.
+
+    >>> print(words("#1 a_b <b>"))
+    \#1 a\_b \<b\>
+    """
+    return re.sub(r"""[\\#$*_`<>@\[\]~=+\-/'"]|(?<=\d)\.(?!\d)|\.(?=\.)""", r"\\\g<0>", text)
+
+
+def quoted(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
+
+
+def write(row: Row) -> str:
+    written = ""
+    for position, node in enumerate(row):
+        # Typst prints a space that is typed beside words or a bar, and TeX does not.
+        tight = position and any(_keeps_spaces(each) for each in row[position - 1 : position + 1])
+        written += (" #h(0pt) " if tight else " " * bool(position)) + _node(node)
+    return written
+
+
+def _keeps_spaces(node: Node) -> bool:
+    while node.kind in ("scripts", "font", "accent") and len(node.parts[0]) == 1:
+        node = node.parts[0][0]
+    return node.kind == "text" or (node.kind == "font" and len(node.parts[0]) > 1)
+
+
+def _argument(row: Row) -> str:
+    return write(row) or "zws"
+
+
+def _sign(latex: str) -> str:
+    sign = character(latex)
+    return "\\" + sign if sign in "()[]{},;:.&#_$/\\@|<>=!" else sign
+
+
+def _node(node: Node) -> str:
+    parts = [_argument(part) for part in node.parts if node.kind != "grid"]
+    match node.kind:
+        case "number":
+            return (
+                node.value if re.fullmatch(r"\d+(\.\d+)?", node.value) else f"upright({quoted(node.value)})"
+            )
+        case "text":
+            return f"upright({quoted(node.value)})"
+        case "name" | "limit":
+            return f"op({quoted(node.value)}{', limits: #true' * (node.kind == 'limit')})"
+        case "space":
+            return f"#h({SPACES[node.value]}em)"
+        case "group":
+            return f'class("normal", {parts[0]})'
+        case "boxed":
+            return f"#box(stroke: 0.4pt, inset: 4pt, baseline: 4pt, $display({parts[0]})$)"
+        case "font" if node.value == "mathbf":
+            return f"upright(bold({parts[0]}))"
+        case "font" | "accent":
+            return f"{_FUNCTIONS.get(node.value, node.value)}({parts[0]})"
+        case "fraction":
+            plain = f"{'binom' if node.value == 'binom' else 'frac'}({parts[0]}, {parts[1]})"
+            return {"tfrac": f"inline({plain})", "dfrac": f"display({plain})"}.get(node.value, plain)
+        case "root":
+            return f"root({parts[1]}, {parts[0]})" if node.parts[1] else f"sqrt({parts[0]})"
+        case "scripts":
+            return _scripts(*node.parts)
+        case "stack":
+            return f"attach(limits({parts[1]}), {'t' if node.value == 'overset' else 'b'}: {parts[0]})"
+        case "fenced":
+            opening, closing = ("" if sign == "." else _sign(sign) for sign in node.value.split())
+            return f"lr({opening} {parts[0]} {closing})"
+        case "sized":
+            stretched = f"stretch({_sign(node.parts[0][0].value)}, size: #{SIZES[node.value]}em)"
+            return f'class("{_CLASSES.get(role(node), "normal")}", mid({stretched}))'
+        case "grid":
+            return _grid(node)
+    if character(node.value) in "|‖/.…⋯%&#\\" and node.kind in _CLASSES:
+        return f'class("{_CLASSES[node.kind]}", {_sign(node.value)})'
+    return _sign(node.value)
+
+
+def _scripts(base: Row, lower: Row, upper: Row) -> str:
+    if base[0].value in ("underbrace", "overbrace") and base[0].kind == "accent":
+        return f"{base[0].value}({_argument(base[0].parts[0])}, {_argument(lower + upper)})"
+    primes = next((count for count, node in enumerate(upper) if node != PRIME), len(upper))
+    scripts = [f"b: {write(lower)}"] * bool(lower) + [f"tr: primes(#{primes})"] * bool(primes)
+    scripts += [f"t: {write(upper[primes:])}"] * (primes < len(upper))
+    return f"attach({', '.join([write(base), *scripts])})"
+
+
+def _grid(grid: Node) -> str:
+    lines = lines_of(grid)
+    if grid.value == "cases":
+        rows = (f"display({_argument(value)}) & quad {write(when)}" for value, when in lines)
+        return f"cases(gap: #0.5em, {', '.join(rows)})"
+    if grid.value == "substack":
+        return 'class("normal", ' + " \\ ".join(write(cells[0]) for cells in lines) + ")"
+    if grid.value in ("aligned", "gathered"):
+        rows = (" & ".join(f"display({_argument(cell)})" for cell in cells) for cells in lines)
+        return f"mat(delim: #none, row-gap: #0.5em, {'; '.join(rows)})"
+    opening = GRIDS[grid.value][0]
+    size = max(map(len, lines))
+    rows = (", ".join(map(_argument, (*cells, *[()] * (size - len(cells))))) for cells in lines)
+    return (
+        f"mat(delim: {'#none' if opening == '.' else quoted(opening)}, column-gap: #1em, {'; '.join(rows)})"
+    )

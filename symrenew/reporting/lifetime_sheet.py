@@ -1,0 +1,2 @@
+def lifetime_sheet(a, b):
+    raise NotImplementedError

@@ -1,0 +1,191 @@
+"""Running worksheets, several at a time, and writing the files that each gives."""
+
+import itertools
+import queue
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor, as_completed, wait
+from contextlib import closing
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from symrenew.core.errors import SymrenewError
+from symrenew.language.worker import Worker
+from symrenew.reporting.composing import PAGE_ROWS, SLIDE_ROWS, compose
+from symrenew.reporting.document import Document
+from symrenew.reporting.key import Variant, key
+from symrenew.reporting.outputs import Outputs, Problem, Style, outputs
+from symrenew.reporting.rendering import is_slides
+from symrenew.reporting.saving import save
+from symrenew.worksheets import variants as picking
+from symrenew.worksheets.running import Run
+from symrenew.worksheets.sheet import Worksheet
+
+MOST_VARIANTS = 1_000
+_NO_LIMIT = 1e6  # seconds; work that runs in parallel needs a process even if it has no time limit
+
+# It is told how many statements are done, and of how many.
+Progress = Callable[[int, int], None]
+
+
+@dataclass(frozen=True)
+class Order:
+    """What to make of each worksheet, and where to put it."""
+
+    folder: Path
+    style: Style
+    solutions: bool = False
+    variants: int | None = None
+    seed: int = 0
+    timeout: float | None = None
+    jobs: int = 1
+
+
+@dataclass(frozen=True)
+class Published:
+    """What became of one worksheet, variant or key."""
+
+    paths: list[Path]
+    problems: list[Problem]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class _Task:
+    sheet: Worksheet
+    name: str
+    variant: int | None = None
+    picks: picking.Picks | None = None
+
+
+def publish(
+    sheets: Mapping[str, Worksheet], order: Order, progress: Progress | None = None
+) -> Iterator[Published]:
+    """Make the files of each worksheet, under its name. Nothing is written of one whose check fails."""
+    tasks = [task for name, sheet in sheets.items() for task in _tasks(name, sheet, order)]
+    press = _Press(order, sum(len(task.sheet.statements) + 1 for task in tasks), progress)
+    passed: dict[str, list[Variant]] = {sheet.source: [] for sheet in sheets.values()}
+    with closing(press.run(tasks)) as finished:
+        for task, made, variant in finished:
+            passed[task.sheet.source] += [variant] if variant and not made.problems else []
+            if task.variant and made.problems:
+                _withdraw(task, order)
+                lead = f"variant {task.variant} is not handed out: "
+                made.problems = [replace(each, message=lead + each.message) for each in made.problems]
+            yield _saved(made, order.folder)
+    for name, sheet in sheets.items():
+        if good := sorted(passed[sheet.source], key=lambda variant: variant.number):
+            made = press.alone(key(sheet, good, order.seed, press.rows), f"{name}-key")
+            if (count := picking.possibilities(sheet)) < (order.variants or 0):
+                made.warnings.append(
+                    f"{sheet.source}: its picks allow {count} different variants, so some repeat"
+                )
+            yield _saved(made, order.folder)
+
+
+def _tasks(name: str, sheet: Worksheet, order: Order) -> list[_Task]:
+    if order.variants is None:
+        return [_Task(sheet, name)]
+    if not (isinstance(order.variants, int) and 1 <= order.variants <= MOST_VARIANTS):
+        raise SymrenewError(f"the number of variants is from 1 to {MOST_VARIANTS:,}, not {order.variants}")
+    if not any(statement.keyword == "pick" for statement in sheet.statements):
+        raise SymrenewError(f"{sheet.source}: variants need a `pick`, such as `pick b from [10, 8, 12]`")
+    drawn = itertools.islice(picking.draw(sheet, order.seed), order.variants)
+    return [_Task(sheet, f"{name}-{number:02}", number, picks) for number, picks in enumerate(drawn, 1)]
+
+
+def _withdraw(task: _Task, order: Order) -> None:
+    """Remove an earlier run's files of a variant that failed: the new key would not match them."""
+    for edition in ("", "-solutions"):
+        for suffix in (order.style.language, "pdf"):
+            stale = order.folder / f"{task.name}{edition}.{suffix}"
+            try:
+                stale.unlink(missing_ok=True)
+            except OSError as error:
+                raise SymrenewError(
+                    f"{stale} is out of date, and cannot be removed: {error.strerror}"
+                ) from None
+
+
+def _saved(made: Outputs, folder: Path) -> Published:
+    files = {folder / name: content for name, content in made.files.items()}
+    save(files)
+    return Published(list(files), made.problems, made.warnings)
+
+
+class _Press:
+    """Each thread waits on a worker process or on TeX. Only the caller's thread writes a file."""
+
+    def __init__(self, order: Order, total: int, progress: Progress | None) -> None:
+        self._order, self._total, self._progress = order, total, progress
+        self._done, self._stop = itertools.count(1), threading.Event()
+        self.rows = SLIDE_ROWS if is_slides(order.style.template) else PAGE_ROWS
+
+    def alone(self, document: Document, name: str) -> Outputs:
+        with Worker(self._order.timeout) as worker:
+            return outputs(document, name, self._order.style, worker, threading.Event())
+
+    def run(self, tasks: list[_Task]) -> Iterator[tuple[_Task, Outputs, Variant | None]]:
+        jobs = min(self._order.jobs, len(tasks))
+        if jobs <= 1:
+            with Worker(self._order.timeout) as worker:
+                yield from (self._make(task, worker) for task in tasks)
+            return
+        workers = [Worker(self._order.timeout or _NO_LIMIT) for _ in range(jobs)]
+        idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
+
+        def make(task: _Task) -> tuple[_Task, Outputs, Variant | None]:
+            worker = idle.get()
+            try:
+                return self._make(task, worker)
+            finally:
+                idle.put(worker)
+
+        pool, futures = ThreadPoolExecutor(jobs), []
+        try:
+            for worker in workers:
+                # Started before any thread is, a worker can be forked, and need not import SymPy again.
+                worker.call(int)
+                idle.put(worker)
+            futures = [
+                pool.submit(make, task) for task in sorted(tasks, key=lambda t: -len(t.sheet.statements))
+            ]
+            yield from (future.result() for future in as_completed(futures))
+        finally:
+            self._stop.set()
+            pool.shutdown(wait=False, cancel_futures=True)
+            running = True
+            while running:
+                running = bool(wait([each for each in futures if not each.cancelled()], 0.05).not_done)
+                for worker in workers:
+                    worker.stop()
+            pool.shutdown()
+
+    def _advance(self) -> None:
+        if self._progress:
+            self._progress(next(self._done), self._total)
+
+    def _make(self, task: _Task, worker: Worker) -> tuple[_Task, Outputs, Variant | None]:
+        products = {}
+        for outcome in Run(task.sheet, worker, task.picks):
+            if outcome.status != "ok" or self._stop.is_set():
+                return task, Outputs(problems=[Problem(outcome.status, outcome.complaint)]), None
+            products[outcome.statement.position] = outcome.product
+            self._advance()
+        made, label = Outputs(), f"Variant {task.variant}" if task.variant else ""
+        try:
+            # Solutions are set even if they are not asked for, so that a fault in one shows now.
+            solved = compose(task.sheet, products, solutions=True, rows=self.rows)
+            editions = {task.name: replace(compose(task.sheet, products, rows=self.rows), edition=label)}
+            if self._order.solutions:
+                edition = f"{label}, with solutions" if label else "With solutions"
+                editions[f"{task.name}-solutions"] = replace(solved, edition=edition)
+            for name, document in editions.items():
+                one = outputs(document, name, self._order.style, worker, self._stop)
+                made = Outputs(
+                    made.files | one.files, made.problems + one.problems, made.warnings + one.warnings
+                )
+        except SymrenewError as error:
+            return task, Outputs(problems=[Problem("error", str(error))]), None
+        self._advance()
+        return task, made, Variant(task.variant, products, solved) if task.variant else None
