@@ -47,7 +47,8 @@ def written(result: Result, *, steps: bool, digits: int | None, latex: bool, lab
     else:
         main = exact + (r" \approx " if latex else " ≈ ") + write(value)
     if labelled and label is not None and not result.expr.is_Relational and write(label) != exact:
-        close = (value is not None and main == write(value)) or result.kind in ("asymptotic", "approximation")
+        inexact = result.kind in ("asymptotic", "approximation") and "o(1)" not in printing.text(label)
+        close = inexact or (value is not None and main == write(value))
         main = write(label) + (" = " if not close else r" \approx " if latex else " ≈ ") + main
     conditions = printing.text_conditions(result.conditions)
     if latex:

@@ -24,8 +24,8 @@ app = typer.Typer()
     "eval",
     context_settings=TAKES_EXPRESSION,
     epilog=examples(
-        'symrenew eval "RenewalProcess(Erlang(3, rate=1)).renewal_function(t)" --steps',
-        'symrenew eval "RenewalProcess(Uniform(0, 1)).renewal_function(t)" --assume "t < 1"',
+        'symrenew eval "RenewalProcess(Uniform(0, 1)).renewal_function(2)" --steps',
+        'symrenew eval "Uniform(0, b).hazard(t)" --assume "0 < t < b"',
         'symrenew eval "Weibull(2.5, scale=1).mean()" --digits 30',
         r"symrenew eval '$\sum_{k=1}^{10} \frac{1}{k}$' --format latex",
     ),

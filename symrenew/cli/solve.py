@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from symrenew.cli import answers
 from symrenew.cli.options import DEFAULT_TIMEOUT, Assume, Digits, Format, Steps, Style, Timeout, examples
-from symrenew.core.errors import SymrenewError
+from symrenew.core.errors import PrecisionError, SymrenewError
 
 app = typer.Typer()
 
@@ -18,7 +18,7 @@ app = typer.Typer()
         'symrenew solve "Erlang(2, rate=lambda)"',
         'symrenew solve "TwoPoint(1, 2, p)" --assume "0 < p < 1" --steps',
         'symrenew solve "Weibull(2.5, scale=1)" --assume "t = 4"',
-        'symrenew solve "AgeReplacement(Uniform(0, 1), planned_cost=1, failure_cost=5)"',
+        'symrenew solve "AgeReplacement(Uniform(0,1), planned_cost=1, failure_cost=5)"',
     )
 )
 def solve(
@@ -33,21 +33,23 @@ def solve(
     from symrenew.language.errors import TimeLimit
     from symrenew.language.worker import Worker
 
-    results, stopped = {}, None
-    mark = "% " if style is Style.latex else ""
+    results: list[dict[str, Any]] = []
+    stopped, mark = None, "% " if style is Style.latex else ""
     with Worker(timeout) as worker:
         subject, titles = worker.call(_contents, law, assume or [])
         if style is not Style.json:
             answers.show_heading(mark + subject)
         for title in titles:
             try:
-                answer = worker.call(
-                    _answer, law, assume or [], title, steps, digits, style is not Style.text
+                found = worker.call(
+                    _answers, law, assume or [], title, steps, digits, style is not Style.text
                 )
-                results[title], lines = answer.data(), answer.lines
+                results += [{"title": title, **answer.data()} for answer in found]
+                lines = [line for answer in found for line in answer.lines]
             except SymrenewError as error:
-                stopped = error if isinstance(error, TimeLimit) else stopped
-                results[title], lines = {"error": str(error)}, (f"{mark}not available: {error}",)
+                stopped = error if isinstance(error, TimeLimit | PrecisionError) else stopped
+                results.append({"title": title, "error": str(error)})
+                lines = [f"{mark}not available: {error}"]
             if style is not Style.json:
                 print()
                 answers.show_heading(mark + title.capitalize())
@@ -65,10 +67,12 @@ def _contents(law: str, assume: list[str]) -> tuple[str, list[str]]:
     return found.subject, list(found.questions)
 
 
-def _answer(
+def _answers(
     law: str, assume: list[str], title: str, steps: bool, digits: int | None, latex: bool
-) -> answers.Answer:
+) -> list[answers.Answer]:
     from symrenew.language.summary import summary
 
-    result = summary(law, tuple(assume)).answer(title)
-    return answers.written(result, steps=steps, digits=digits, latex=latex, labelled=True)
+    return [
+        answers.written(result, steps=steps and not number, digits=digits, latex=latex, labelled=True)
+        for number, result in enumerate(summary(law, tuple(assume)).answers(title))
+    ]

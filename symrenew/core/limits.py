@@ -1,5 +1,8 @@
 """How large an input may be. Each limit lies far above real use; docs/language.md lists them."""
 
+import math
+from collections.abc import Callable
+
 import sympy as sp
 
 from symrenew.core.errors import SymrenewError
@@ -22,9 +25,64 @@ LARGEST_FACTORIAL = 20_000
 LARGEST_INDEX = 1_000  # of zeta, polygamma, harmonic and the incomplete gamma functions
 HIGHEST_DERIVATIVE = 20
 HIGHEST_DEGREE = 100  # of a polynomial whose roots are named
+MOST_DERIVED_DIGITS = 2_000_000  # of an exact number that a law's formula makes of its arguments
+
+_FACTORIALS = (sp.factorial, sp.factorial2, sp.gamma, sp.loggamma)
+_LARGEST_GATHERED_ROOT = 1000
 
 
 def at_most(value: sp.Expr, limit: int, what: str) -> None:
     """Refuse a number whose size is past `limit`. A symbol passes."""
     if value.is_Rational and abs(value) > limit:
         raise SymrenewError(f"{what} is too large: the limit is {limit:,}")
+
+
+def digits(expr: sp.Basic) -> float:
+    """Return about how many digits the exact numbers among the factors of `expr` have."""
+    if expr.is_Rational:
+        return math.log10(max(abs(expr.p), expr.q))
+    if expr.is_Pow and expr.exp.is_Rational:
+        return digits(expr.base) * float(min(abs(expr.exp), 10**100))
+    return sum(map(digits, expr.args)) if expr.is_Mul else 0.0
+
+
+def built(function: Callable[..., sp.Basic], *arguments: sp.Basic) -> sp.Basic:
+    """Return ``function(*arguments)``, unless SymPy would write out a number too long to hold."""
+    if function is sp.Pow:
+        return _power(*arguments)
+    if function is sp.exp:
+        for term in sp.Add.make_args(arguments[0]):
+            count, rest = term.as_coeff_Mul()
+            if isinstance(rest, sp.log) and count.is_Rational:
+                _require_room(digits(sp.Pow(rest.args[0], count, evaluate=False)))
+    elif function in _FACTORIALS and arguments[0].is_Rational and arguments[0].q <= 2:
+        _require_room(_factorial_digits(arguments[0]))
+    elif function is sp.binomial and arguments[0].is_number and arguments[1].is_Integer:
+        n, k = arguments
+        count = min(k, n - k) if n.is_Integer and n >= 0 else k
+        _require_room(float(min(max(count, 0), 10**100)) * (digits(n) + 1))
+    return function(*arguments)
+
+
+def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+    if not exponent.is_Rational:
+        return sp.Pow(base, exponent)
+    _require_room(digits(sp.Pow(base, exponent, evaluate=False)))
+    coefficient, rest = base.as_coeff_Mul()
+    if exponent.q > _LARGEST_GATHERED_ROOT and coefficient.is_Rational and coefficient > 0:
+        # SymPy would gather the primes under one root, raised to powers as large as the denominator.
+        primes = sp.factorrat(coefficient, limit=2**15)
+        return sp.Mul(*(sp.S(p) ** (count * exponent) for p, count in primes.items()), rest**exponent)
+    return sp.Pow(base, exponent)
+
+
+def _factorial_digits(n: sp.Rational) -> float:
+    size = float(min(abs(n), 10**100))
+    return size * math.log10(size + 1)
+
+
+def _require_room(count: float) -> None:
+    if count > MOST_DERIVED_DIGITS:
+        raise SymrenewError(
+            f"this needs a number that is too large: the limit is {MOST_DERIVED_DIGITS:,} digits"
+        )

@@ -23,7 +23,7 @@ from symrenew.language.values import Formula, applied, described, expr_of, is_nu
 
 # What SymPy and FLINT raise when they meet a case they do not cover.
 _FAILURES = (
-    *(ArithmeticError, AssertionError, AttributeError, LookupError, NotImplementedError, TypeError),
+    *(ArithmeticError, AssertionError, AttributeError, LookupError, RuntimeError, TypeError),
     *(MemoryError, ValueError, BasePolynomialError, sp.PoleError),
 )
 
@@ -52,7 +52,7 @@ class Interpreter:
     def value(self, node: Node) -> Any:
         try:
             return _RULES[node.kind](self, node)
-        except (LanguageError, PrecisionError):
+        except (LanguageError, PrecisionError, RecursionError):
             raise
         except SymrenewError as error:
             raise fault(str(error), _head(node), node) from error

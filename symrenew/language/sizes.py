@@ -7,12 +7,11 @@ import sympy as sp
 
 from symrenew.core import limits
 from symrenew.core.errors import SymrenewError
-from symrenew.core.limits import at_most
+from symrenew.core.limits import at_most, digits
 from symrenew.core.unevaluated import Unevaluated
 
 # SymPy's own evaluation of these is slow or unreliable, so their size is not asked for.
 OPAQUE = (sp.Sum, sp.Product, sp.Integral, sp.Derivative, sp.RootSum, sp.CRootOf, Unevaluated)
-_LARGEST_ROOT = 1000
 
 
 def number(text: str) -> sp.Rational:
@@ -27,15 +26,6 @@ def number(text: str) -> sp.Rational:
 def fits(count: float) -> None:
     if count > limits.MOST_DIGITS:
         raise SymrenewError(f"this number is too large: the limit is {limits.MOST_DIGITS:,} digits")
-
-
-def digits(expr: sp.Basic) -> float:
-    """Return about how many digits the exact numbers among the factors of `expr` have."""
-    if expr.is_Rational:
-        return math.log10(max(abs(expr.p), expr.q))
-    if expr.is_Pow and expr.exp.is_Rational:
-        return digits(expr.base) * float(abs(expr.exp))
-    return sum(map(digits, expr.args)) if expr.is_Mul else 0.0
 
 
 def moderate(argument: sp.Expr) -> None:
@@ -53,12 +43,7 @@ def power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     if isinstance(base, sp.exp):
         _check_logarithms(base.exp * exponent)
     _check_power(base, exponent)
-    coefficient, rest = base.as_coeff_Mul()
-    if exponent.is_Rational and exponent.q > _LARGEST_ROOT and coefficient.is_Rational and coefficient > 0:
-        # SymPy would gather the primes under one root, raised to powers as long as the exponent's digits.
-        primes = sp.factorrat(coefficient, limit=2**15)
-        return sp.Mul(*(sp.S(p) ** (count * exponent) for p, count in primes.items()), rest**exponent)
-    return base**exponent
+    return limits.built(sp.Pow, base, exponent)
 
 
 def exponential(exponent: sp.Expr) -> sp.Expr:

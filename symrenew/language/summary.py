@@ -1,8 +1,10 @@
 """The main questions to ask of a law, a process or a policy."""
 
+import inspect
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import sympy as sp
@@ -15,7 +17,26 @@ from symrenew.language.definitions import names_in
 from symrenew.language.scope import Scope
 from symrenew.language.values import described
 
-Questions = Mapping[str, Callable[[], Result]]
+Questions = Mapping[str, Callable[[], list[Result]]]
+_Variable = Callable[..., Result]
+
+# A method, its title, and the letters that its argument may be called.
+_USUAL = (
+    ("mean", "mean", "tx"),
+    ("variance", "variance", "tx"),
+    ("solution", "solution", "tx"),
+    ("limit", "limit", ""),
+    ("availability", "availability", "tx"),
+    ("rate", "long-run rate", ""),
+    ("expected_reward", "expected reward", "tx"),
+    ("failure_probability", "failure probability", ""),
+    ("reliability_bounds", "bounds on the reliability", "tx"),
+    ("cost_rate", "cost rate", "TA"),
+    ("optimality_condition", "optimality condition", "TA"),
+    ("optimal_time", "optimal time", ""),
+    ("optimal_size", "optimal size", ""),
+    ("optimal_cost_rate", "optimal cost rate", ""),
+)
 
 
 @dataclass(frozen=True)
@@ -24,7 +45,7 @@ class Summary:
     questions: Questions
     facts: tuple[sp.Basic, ...]
 
-    def answer(self, title: str) -> Result:
+    def answers(self, title: str) -> list[Result]:
         with assuming(*self.facts):
             return self.questions[title]()
 
@@ -48,30 +69,54 @@ def summary(text: str, assume: tuple[str, ...]) -> Summary:
     return Summary(str(subject), questions, side.scope.facts)
 
 
-def _questions(subject: Any, variable: Callable[..., Any]) -> Questions:
-    if hasattr(subject, "optimal_time"):
-        return {
-            "cost rate": lambda: subject.cost_rate(variable("T", "A")),
-            "optimality condition": lambda: subject.optimality_condition(variable("T", "A")),
-            "optimal time": subject.optimal_time,
-            "optimal cost rate": subject.optimal_cost_rate,
-        }
+def _questions(subject: Any, variable: _Variable) -> Questions:
     if isinstance(subject, symrenew.RenewalProcess):
         return _of_process(subject, variable)
+    asked = {
+        title: partial(_ask, getattr(subject, method), variable, names)
+        for method, title, names in _USUAL
+        if hasattr(subject, method)
+    }
     if not isinstance(subject, symrenew.Lifetime):
-        return {}
-    return {
-        "mean": subject.mean,
-        "variance": subject.variance,
-        "transform": lambda: subject.transform(variable("s", "w")),
-        **_of_process(symrenew.RenewalProcess(subject), variable),
-    }
+        return asked
+    process = symrenew.RenewalProcess(subject)
+    if _is_on_whole_numbers(process):
+        asked["generating function"] = partial(_ask, subject.pgf, variable, "zw")
+    else:
+        asked["transform"] = partial(_ask, subject.transform, variable, "sw")
+    return asked | _of_process(process, variable)
 
 
-def _of_process(process: Any, variable: Callable[..., Any]) -> Questions:
-    t = variable("t", "x")
-    return {
-        "renewal function": lambda: process.renewal_function(t),
-        "renewal density": lambda: process.renewal_density(t),
-        "asymptote": lambda: process.asymptote(t),
+def _ask(method: Callable[..., Result], variable: _Variable, names: str) -> list[Result]:
+    """Ask at the usual variable if the method takes one, and without it otherwise."""
+    parameters = inspect.signature(method).parameters
+    if not names or not parameters:
+        return [method()]
+    return [method(variable(*("NK" if "N" in parameters else names)))]
+
+
+def _is_on_whole_numbers(process: Any) -> bool:
+    span = process._process.law.span
+    return span is not None and bool(span.is_Integer)
+
+
+def _of_process(process: Any, variable: _Variable) -> dict[str, Callable[[], list[Result]]]:
+    asked: dict[str, Callable[[], list[Result]]] = {
+        "renewal function": partial(_with_values, process, process.renewal_function, variable("t", "x"))
     }
+    if _is_on_whole_numbers(process):
+        asked["renewal sequence"] = partial(_ask, process.renewal_sequence, variable, "nk")
+    elif not process._process.law.is_atomic:
+        asked["renewal density"] = partial(_with_values, process, process.renewal_density, variable("t", "x"))
+    return asked | {"asymptote": partial(_ask, process.asymptote, variable, "tx")}
+
+
+def _with_values(process: Any, method: Callable[..., Result], t: Result) -> list[Result]:
+    """Return the answer at `t`. One that has no formula is followed by its values at a few round times."""
+    found = method(t)
+    if found.kind != "numeric" or not t.free_symbols or found.free_symbols != t.free_symbols:
+        return [found]
+    rate = float(process.rate())
+    unit = sp.Integer(10) ** round(-math.log10(rate)) if rate else sp.S.One
+    times = (unit * multiple for multiple in (sp.S.Half, 1, 2, 5))
+    return [found, *(method(time) for time in times if all(c.subs(t.expr, time) for c in found.conditions))]
