@@ -170,7 +170,8 @@ def _by_solutions(claim: Claim) -> Verdict:
         point, agrees = rounded(low, high), solutions.holds(gaps[1 - which], low, high)
         if agrees is False:
             miss = number(abs(shown(value_at(gaps[1 - which], low, solutions.bits), 6)))
-            found = f"the {_NAMES[which]} equation holds but the sides of the {_NAMES[1 - which]} differ by {miss}"
+            true, false = _NAMES[which], _NAMES[1 - which]
+            found = f"the {true} equation holds but the sides of the {false} differ by {miss}"
             where = {symbol.name: value for symbol, value in point.items()}
             return Verdict("refuted", f"{place(point).strip()}, {found}" if point else found, where)
         if agrees:

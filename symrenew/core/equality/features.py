@@ -70,7 +70,7 @@ def _own(expr: sp.Basic) -> Iterator[Feature]:
     elif expr.is_Pow and not (expr.exp.is_Integer and expr.exp > 0):
         yield Feature(first, "switch")
         if expr.exp.free_symbols:
-            yield Feature(expr.exp * sp.log(sp.Abs(first)), "scale")
+            yield Feature(expr.exp * sp.log(sp.Abs(first, evaluate=False), evaluate=False), "scale")
 
 
 @lru_cache(maxsize=4096)

@@ -10,6 +10,7 @@ from __future__ import annotations
 import random
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise, zip_longest
 from typing import Literal, NamedTuple
 
@@ -156,10 +157,14 @@ class Plan:
         exact: list[sp.Expr] = []
         scales: list[sp.Expr] = []
         for feature in self.features:
-            if symbol in feature.expr.free_symbols:
-                found = scales if feature.kind == "scale" else exact
+            rough = feature.kind == "scale"
+            # The scale of a power counts only along its exponent.
+            if symbol in feature.expr.free_symbols and not (rough and _in_logarithm(feature.expr, symbol)):
+                found = scales if rough else exact
                 found += [
-                    x for level in _levels(feature, start) for x in roots(feature.expr - level, symbol, start)
+                    x
+                    for level in _levels(feature, start)
+                    for x in roots(feature.expr - level, symbol, start, 3 if rough else 40)
                 ]
         for key, place in self.landmarks:
             if key == symbol and (size := _rough(place, start)):
@@ -180,6 +185,10 @@ class Plan:
         return [
             near for side in (1, -1) if self.contains(near := point | {symbol: point[symbol] + side * step})
         ]
+
+
+def _in_logarithm(expr: sp.Expr, symbol: sp.Symbol) -> bool:
+    return any(isinstance(f, sp.log) and f.has(sp.Abs) and f.has(symbol) for f in sp.Mul.make_args(expr))
 
 
 def _levels(feature: Feature, start: Point) -> Sequence[int]:
@@ -212,9 +221,15 @@ def _rough(expr: sp.Expr, point: Point, precision: int = 100) -> sp.Rational | N
     return unit * R(Fraction((value / unit).p, (value / unit).q).limit_denominator(precision))
 
 
-def roots(expr: sp.Expr, symbol: sp.Symbol, point: Point) -> list[sp.Expr]:
+def roots(expr: sp.Expr, symbol: sp.Symbol, point: Point, halvings: int) -> list[sp.Expr]:
     """Return zeros of `expr` along `symbol`: exact for a polynomial, otherwise where the sign changes."""
-    others = {key: value for key, value in point.items() if key != symbol}
+    others = tuple((key, value) for key, value in point.items() if key != symbol and expr.has(key))
+    return _roots(expr, symbol, others, halvings)
+
+
+@lru_cache(maxsize=4096)
+def _roots(expr: sp.Expr, symbol: sp.Symbol, fixed: tuple, halvings: int) -> list[sp.Expr]:
+    others = dict(fixed)
     if found := line(expr, symbol):
         number = value_at(found[0], others).number
         return (
@@ -236,7 +251,9 @@ def roots(expr: sp.Expr, symbol: sp.Symbol, point: Point) -> list[sp.Expr]:
         and poly.degree() < 9
     ):
         return list(dict.fromkeys(poly.real_roots()))
-    return [(low + high) / 2 if low != high else low for low, high in brackets(top, symbol, {}, _GRID, 40)]
+    return [
+        (low + high) / 2 if low != high else low for low, high in brackets(top, symbol, {}, _GRID, halvings)
+    ]
 
 
 def brackets(

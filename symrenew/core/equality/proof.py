@@ -23,6 +23,7 @@ FAILURES = (ArithmeticError, NotImplementedError, TypeError, ValueError, BasePol
 
 _MOST_CASES = 120
 _MOST_VALUES = 12
+_LARGEST_SIGNED = 60  # operations in an expression whose sign is sought
 _LONGEST_PERIOD = 6
 _SMOOTH = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.erf, sp.erfc)
 
@@ -87,7 +88,7 @@ class _Prover:
         closed = self.close(gap, domain)
         if closed != gap and 0 in allowed and vanishes(refine(closed, domain), domain):
             return True
-        opaque = closed.has(Unevaluated, sp.Integral, sp.Sum, sp.I)
+        opaque = closed.has(Unevaluated, sp.Integral, sp.Sum, sp.I) or sp.count_ops(closed) > _LARGEST_SIGNED
         return claim.relation != "=" and not opaque and domain.signs(closed) <= allowed
 
     def _by_induction(self, claim: Claim, spent: frozenset) -> bool:

@@ -124,6 +124,12 @@ class Search:
                 return True
         return False
 
+    def _fails_around(self, point: Point) -> bool:
+        """Whether a density fails on both sides of a point, so that the point is no jump."""
+        moving = set(self.plan.symbols) - self.plan.whole if self.claim.density else ()
+        nearby = (near for symbol in moving for near in self.plan.neighbours(point, symbol))
+        return all(self._fails(near, self.probe.at(near)) for near in nearby)
+
     def _record(self, point: Point, role: str, reading: Reading) -> None:
         if reading.troubled:
             self._record_trouble(point, role, reading)
@@ -177,11 +183,7 @@ class Search:
                     break
                 if self.plan.contains(moved) and effort(both, moved) <= _MOST_EFFORT["extreme"]:
                     reading = self.probe.at(moved)
-                    if (
-                        not reading.troubled
-                        and self._fails(moved, reading)
-                        and not self._is_convention(moved)
-                    ):
+                    if not reading.troubled and self._fails(moved, reading) and self._fails_around(moved):
                         point = moved
                         break
         return point

@@ -39,7 +39,8 @@ def refutation(point: Point, left: Value, right: Value, reading: Reading) -> Ver
     elif reading.sign:
         values = shown(left, _DIGITS), shown(right, _DIGITS)
         larger = "left" if reading.sign > 0 else "right"
-        found = f"both sides are about {number(values[0])}, but the {larger} is larger by {number(abs(_difference(reading)))}"
+        gap = number(abs(_difference(reading)))
+        found = f"both sides are about {number(values[0])}, but the {larger} is larger by {gap}"
     else:
         values = shown(left, _DIGITS), shown(right, _DIGITS)
         found = f"both sides are {number(values[0])}"

@@ -6,6 +6,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrenew.core.domain import Domain
+from symrenew.core.equality.features import breakpoints
 from symrenew.core.refinement import refine
 from symrenew.core.symbols import K, Z, substitute
 from symrenew.core.unevaluated import Unevaluated
@@ -15,6 +16,7 @@ from symrenew.transforms.primitives import primitive, terms_in
 from symrenew.transforms.summation import generating_function
 
 _SLOPES = {"F": abstract.f, "M": abstract.m}
+_KINKS = (sp.Piecewise, sp.Min, sp.Max, sp.Abs, sp.Heaviside)
 _SMOOTH = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.erf, sp.erfc)
 
 
@@ -47,11 +49,17 @@ def _integral(
 ) -> sp.Expr | None:
     if low.is_infinite or not domain.decide(low >= 0) or not (high is sp.oo or domain.decide(high >= low)):
         return None
+    for cut in breakpoints(body, variable) if body.has(*_KINKS) else ():
+        if domain.decide(cut > low) and (high is sp.oo or domain.decide(cut < high)):
+            parts = (sp.Integral(body, (variable, *ends)) for ends in ((low, cut), (cut, high)))
+            return close(sp.Add(*parts), domain)
     x = sp.Dummy("x", positive=True)
     inside = Domain(
         (*domain.facts, *(f for f in (x > low, high is sp.oo or x < high) if f not in (True, sp.true)))
     )
     body = close(refine(substitute(body, {variable: x}), inside), inside)
+    if body == 0:
+        return body
     if body.has(AppliedUndef):
         return _by_parts(body, x, low, high)
     function = primitive(body, x, domain) if _is_smooth(body, x, inside) else None

@@ -40,10 +40,12 @@ def judge(claim: Claim, left: Side, right: Side) -> Verdict | None:
 def _rounded(claim: Claim, printed: Printed) -> Verdict:
     verdict = decide_rounded(claim, printed.unit, close)
     zeros = len(printed.text) - len(printed.text.rstrip("0")) if printed.whole and printed.value else 0
-    if verdict.status == "refuted" and zeros and verdict.values and verdict.values[0].is_Number:
-        if abs(verdict.values[0] - printed.value) <= printed.unit * 10**zeros / 2 and not claim.symbols:
-            advice = "whether its last zeros count is open; write it with an exponent, as in 2.0e2"
-            return Verdict("undecided", f"{verdict.reason}, but {advice}")
+    plain = (
+        verdict.status == "refuted" and not claim.symbols and verdict.values and verdict.values[0].is_finite
+    )
+    if zeros and plain and abs(verdict.values[0] - printed.value) <= printed.unit * 10**zeros / 2:
+        advice = "whether its last zeros count is open; write it with an exponent, as in 2.0e2"
+        return Verdict("undecided", f"{verdict.reason}, but {advice}")
     return verdict
 
 

@@ -134,7 +134,8 @@ def _lattice_constant(case: Case) -> Iterator[str]:
         slope, lattice = line.diff(t), variations.is_lattice(case.truth)
         if slope != 0 and not slope.has(t) and case.holds(line + (-slope if lattice else slope) / 2):
             used, meant = ("continuous", "lattice") if lattice else ("lattice", "continuous")
-            yield f"it has the constant of a {used} law, but this law is {meant}: the two differ by {text(slope / 2)}"
+            gap = text(slope / 2)
+            yield f"it has the constant of a {used} law, but this law is {meant}: the two differ by {gap}"
 
 
 def _rate_and_mean(case: Case) -> Iterator[str]:
@@ -164,7 +165,8 @@ def _index(case: Case) -> Iterator[str]:
     for symbol in sorted(right.free_symbols, key=str):
         for step in (1, -1) if case.claim.domain.is_integer(symbol) else ():
             if case.holds(right=substitute(right, {symbol: symbol + step})):
-                yield f"an index is off by one: it is right with {text(symbol + step)} in place of {text(symbol)}"
+                mended = text(symbol + step)
+                yield f"an index is off by one: it is right with {mended} in place of {text(symbol)}"
     for total in sorted(right.atoms(sp.Sum, sp.Product), key=str)[:3]:
         *inner, (index, *ends) = total.limits
         for position, step in ((0, 1), (0, -1), (1, 1), (1, -1)):
@@ -172,7 +174,8 @@ def _index(case: Case) -> Iterator[str]:
             if moved != ends and case.holds(
                 right=right.xreplace({total: total.func(total.function, *inner, (index, *moved))})
             ):
-                yield f"an index is off by one: {text(index)} should {('start', 'end')[position]} at {text(moved[position])}"
+                verb = ("start", "end")[position]
+                yield f"an index is off by one: {text(index)} should {verb} at {text(moved[position])}"
 
 
 def _asymptote(case: Case) -> Iterator[str]:

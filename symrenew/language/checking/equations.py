@@ -18,13 +18,14 @@ from symrenew.core.unevaluated import Unevaluated
 from symrenew.core.verdict import Verdict
 from symrenew.language.checking import links
 from symrenew.language.checking.closed_forms import close
-from symrenew.language.checking.translation import claim_of, is_derived
+from symrenew.language.checking.translation import claim_of, is_derived, nodes_of
 from symrenew.language.claims import Chain, Printed, Side
 from symrenew.language.conditions import related
+from symrenew.language.definitions import keyword
 from symrenew.language.tokens import Node, Token
 from symrenew.language.values import described
 
-_TIMES = ("t", "n", "x", "k")
+_TIMES = ("t", "n", "x", "k", "u")
 
 
 def equivalent(first: Chain, second: Chain) -> Verdict:
@@ -95,7 +96,7 @@ def _same_truth(one: sp.Basic, other: sp.Basic, sides: tuple[Side, ...], results
             single = isinstance(one, sp.Rel) and isinstance(other, sp.Rel)
             gaps = replace(claim, left=one.lhs - one.rhs, right=other.lhs - other.rhs) if single else None
             if gaps is None or not equivalence.equivalent(gaps, close):
-                reason = "the conditions agree wherever they were tried, but their boundaries could not be compared"
+                reason = "the conditions agree where tried, but their boundaries could not be compared"
                 return replace(verdict, status="undecided", reason=reason)
         return replace(
             verdict, reason=verdict.reason.replace("the sides agree exactly", "the conditions agree")
@@ -179,9 +180,9 @@ def solves(candidate: Chain, equation: Chain) -> Verdict:
 def _solves_renewal_equation(proposed: Side, equation: Side) -> Verdict:
     """The solution is unique, so a formula solves the equation if it equals the derived solution."""
     names = {symbol.name for symbol in proposed.result.free_symbols}
-    variable = getattr(equation.value, "_variable", None)
-    own = [variable.name] if isinstance(variable, sp.Symbol) else []
-    time = next((name for name in (*own, *_TIMES) if name in names), "t")
+    names -= {symbol.name for symbol in equation.value._base.measure.free_symbols}
+    given = [node.children[1].value for node in nodes_of(equation) if keyword(node) == "variable"]
+    time = next((name for name in (*given, *_TIMES) if name in names), "t")
     tree = equation.tree
     argument = Node("name", time, (), tree.start, tree.end)
     call = Node(

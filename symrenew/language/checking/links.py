@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 
 import sympy as sp
-from sympy.core.symbol import Str
 
 from symrenew.core.assumptions import assuming
 from symrenew.core.domain import Domain
@@ -14,6 +13,7 @@ from symrenew.core.equality.proof import FAILURES
 from symrenew.core.errors import SymrenewError
 from symrenew.core.printing import text
 from symrenew.core.result import Result
+from symrenew.core.steps import Notation
 from symrenew.core.symbols import substitute
 from symrenew.core.unevaluated import Unevaluated
 from symrenew.core.verdict import Verdict
@@ -109,7 +109,7 @@ def _second_opinion(verdict: Verdict, result: Result) -> str:
 
 def _word(value: object) -> str:
     value = value.expr if isinstance(value, Result) else value
-    return value if isinstance(value, str) else value.name if isinstance(value, Str) else ""
+    return value if isinstance(value, str) else text(value) if isinstance(value, Notation) else ""
 
 
 def _words(left: Side, relation: str, right: Side) -> Verdict:

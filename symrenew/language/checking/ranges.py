@@ -7,7 +7,7 @@ from itertools import groupby
 import sympy as sp
 
 from symrenew.core.equality import Claim, decide
-from symrenew.core.equality.features import breakpoints
+from symrenew.core.equality.features import breakpoints, features
 from symrenew.core.equality.values import is_costly, value_at
 from symrenew.core.evaluation import balls
 from symrenew.core.printing import text, text_conditions
@@ -43,7 +43,8 @@ def _first_values(claim: Claim, n: sp.Symbol) -> str | None:
         return None
     values = [max(starts) + step for step in range(_FIRST_VALUES)]
     if _holds(claim, n > values[-1]):
-        return f"it is right only for {text(n >= next(v for v in [*values[1:], values[-1] + 1] if _holds(claim, n >= v)))}"
+        first = next((value for value in values[1:] if _holds(claim, n >= value)), values[-1] + 1)
+        return f"it is right only for {text(n >= first)}"
     wrong = next((value for value in values if not _holds(claim, sp.Eq(n, value))), None)
     # To be right at one or two values is no more than chance.
     return (
@@ -59,7 +60,8 @@ def _pieces(claim: Claim, x: sp.Symbol, point: Point) -> str | None:
     cuts = [
         c for c in cuts if claim.domain.decide(x < c) is not True and claim.domain.decide(x > c) is not True
     ]
-    cuts = cuts[:_MOST_CUTS]
+    steps = any(f.kind == "steps" and f.expr.has(x) for f in features(sp.Tuple(claim.left, claim.right)))
+    endless, cuts = steps or len(cuts) > _MOST_CUTS, cuts[:_MOST_CUTS]
     if not cuts:
         return None
     # The line is cut into open intervals, at the even places of this list, and the points between them.
@@ -71,9 +73,17 @@ def _pieces(claim: Claim, x: sp.Symbol, point: Point) -> str | None:
     truths = [(position, truth) for position, truth in truths if truth is not None]
     if not any(truth and position % 2 == 0 for position, truth in truths):
         return None
-    if all(truth or position % 2 for position, truth in truths):
-        wrong = [text(cells[position][0]) for position, truth in truths if not truth]
-        return f"it is wrong only at {' and '.join(wrong)}" if wrong else None
+    # Beyond the last cut there may be more, so that a failure there says nothing of a whole interval.
+    intervals = [
+        truth for position, truth in truths if position % 2 == 0 and (position < 2 * len(cuts) or not endless)
+    ]
+    wrong = [text(cells[position][0]) for position, truth in truths if position % 2 and not truth]
+    if all(intervals) and wrong:
+        return f"it is right between the jumps, but wrong at {', '.join(wrong)}" + ", …" * (
+            endless and len(wrong) > 2
+        )
+    if endless and intervals[-1:] != [False] and not truths[-1][1]:
+        return None
     ranges = []
     for truth, run in groupby(truths, key=lambda pair: pair[1]):
         positions = [position for position, _ in run]
