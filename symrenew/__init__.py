@@ -38,6 +38,7 @@ _NAMES = {
     "language.evaluation": ("evaluate",),
     "language.checking": ("check",),
     "reporting.calls": ("report",),
+    "reporting.plotting": ("plot",),
     "reporting.starter": ("new_worksheet",),
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names}

@@ -95,6 +95,9 @@ def verify(expr: sp.Basic, route: Route | None, domain: Domain) -> Verdict:
         return route.judge(expr, route.reference, domain)
     digits, obstacles = [], []
     for side, (point, claimed, reference) in zip(cycle(route.sides or (0,)), _cases(expr, route, domain)):
+        if substitute(reference, point) is sp.nan:
+            obstacles.append("it cannot show that an integral or a series diverges")
+            continue
         place = ", ".join(f"{symbol} = {text(value)}" for symbol, value in point.items())
         try:
             left, right = _enclose(claimed, point), _enclose(reference, point)

@@ -92,7 +92,7 @@ def _by_slope(law: Law, work: Derivation) -> Moves | None:
         return None
     moves, last = STILL, None
     for weight, atom in atoms:
-        if not isinstance(atom, measures.Point) or work.domain.sign(weight) != 1:
+        if not isinstance(atom, measures.Point) or -1 in work.domain.signs(weight):
             return None
         moves |= FALLS if atom.place == 0 else RISES if atom.place == law.high else BOTH
         work.step(abstract.p(atom.place), weight, "At an atom the failure rate is infinite")

@@ -24,9 +24,11 @@ WORDS: dict[Moves, str] = {
 }
 _SHARES = [sp.Rational(n, 64) for n in (1, 2, 4, 8, 12, 16, 24, 32, 40, 48, 56, 63)]
 _MULTIPLES = [
+    sp.Rational(1, 10**9),
+    sp.Rational(1, 10**6),
     sp.Rational(1, 1000),
     *_SHARES,
-    *(sp.Rational(n, 4) for n in (5, 6, 8, 12, 16, 24, 40, 80, 200)),
+    *(sp.Rational(n, 4) for n in (5, 6, 8, 12, 16, 24, 40, 80, 200, 800, 4000)),
 ]
 
 

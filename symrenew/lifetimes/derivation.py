@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
-from symrenew.core import measures
 from symrenew.core.inputs import Reader
 from symrenew.core.measures import Measure, Part
 from symrenew.core.refinement import refine
@@ -203,5 +202,8 @@ class Derivation(Reader):
         from symrenew.lifetimes.general import instances
 
         return Route(
-            name, reference, landmarks, instances(abstract.DISCRETE in measures.leaves(general.measure))
+            name,
+            reference,
+            landmarks,
+            instances(general.is_atomic or any(law.measure.has(abstract.p) for law in self.laws)),
         )

@@ -123,7 +123,7 @@ class DiscreteWeibullII(Lifetime):
             for k in map(sp.Integer, range(1, last + 1)):
                 atoms.append((k, alive * rate(k)))
                 alive *= 1 - rate(k)
-            self._law = atomic_law(atoms, work)
+            self._law = replace(atomic_law(atoms, work), hazard=rate)
             return
         mass = rate(K + 1) * sp.Product(1 - rate(j), (j, 1, K))
         mass = mass if last is sp.oo else sp.Piecewise((mass, last - 1 >= K), (0, True))

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symrenew.core import measures
 from symrenew.core.measures import Measure, Point
+from symrenew.core.polynomials import cancel
 from symrenew.core.printing import text
 from symrenew.core.refinement import refine
 from symrenew.core.symbols import TIME, K, S, X, Z, substitute
@@ -100,7 +101,8 @@ def law_with_transform(transform: sp.Expr, work: Derivation) -> Law:
         return law_of(measures.convolve(Point(terms[0].delay), rest.measure), work, terms[0].delay)
     else:
         raise work.fail("this transform is of no class that can be inverted; build the law from its parts")
-    return law_of(measure, work, *support_of(measure, sp.S.Zero, sp.oo, work))
+    low = measure.offset if isinstance(measure, measures.Lattice) else sp.S.Zero
+    return law_of(measure, work, *support_of(measure, low, sp.oo, work))
 
 
 def _finitely_delayed(transform: sp.Expr, quotient: Quotient, work: Derivation) -> Measure:
@@ -139,8 +141,12 @@ def _numerically(transform: sp.Lambda, time: sp.Expr, bits: int) -> arb:
 
 
 def _on_lattice(transform: sp.Expr, span: sp.Expr, work: Derivation) -> Measure:
+    offset, generating = sp.S.Zero, in_z(transform, span)
+    while generating.is_rational_function(Z) and generating.xreplace({Z: sp.S.Zero}) == 0:
+        offset, generating = offset + span, cancel(generating / Z)
+    transform = generating.xreplace({Z: sp.exp(-span * S)})
     found = invert_on_lattice(transform, span, K, False, work.domain)
     if found is None:
         raise work.fail("no formula was found for the masses; build the law from its parts, or give a table")
     mass = refine(substitute(found.function, {TIME: K}), work.domain)
-    return measures.lattice(0, span, sp.Lambda(K, mass), sp.Lambda(Z, in_z(transform, span)))
+    return measures.lattice(offset, span, sp.Lambda(K, mass), sp.Lambda(Z, generating))

@@ -17,6 +17,7 @@ from symrenew.lifetimes.quantity import Checked, Quantity
 from symrenew.transforms import abstract
 from symrenew.transforms.forward import transform_or_integral
 from symrenew.transforms.sequence_powers import in_z
+from symrenew.transforms.textbook import size
 
 
 class Lifetime(Quantity):
@@ -93,6 +94,8 @@ class Lifetime(Quantity):
             tail, tail_check, below = tail + top, tail_check + top_check, below + above
         work.step(label, above / below, "Definition of the failure rate")
         value = fold(top / tail, x, work) if law.hazard is None else apply(law.hazard, x)
+        if 1 / x in sp.Mul.make_args(value) and size(top / tail) <= size(value) + 8:
+            value = top / tail  # x^(k−1) is defined at 0, and xᵏ/x is not
         return work.answer(label, value, top_check / tail_check, self._route, times=(x,))
 
     def transform(self, s: Any) -> Result:

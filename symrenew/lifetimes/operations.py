@@ -29,6 +29,7 @@ def law_of(
 ) -> Law:
     """Return the law with this measure, under the conditions that `work` has gathered about it."""
     conditions = work.domain.about(measure.free_symbols).facts
+    high = sp.oo if sp.oo in sp.Add.make_args(sp.S(high)) else high
     low, high = (refine(sp.S(end), work.domain) for end in (low, high))
     return Law(measure, conditions, low, high, tuple(dict.fromkeys(work.notes)), origin, tuple(parts))
 

@@ -23,7 +23,7 @@ def part_of(law: Law, part: Part, x: sp.Expr, answer: sp.Expr, work: Derivation)
             value = _integral(leaf, x)
         elif isinstance(leaf, Density) and not law.is_general:
             slope = derivative(apply(leaf.cumulative, X), X, work.domain)
-            value = None if slope is None else substitute(slope, {X: x})
+            value = None if slope is None or slope.has(sp.meijerg) else substitute(slope, {X: x})
         total += weight * (work.reference(leaf, part, x, answer) if value is None else value)
     return total
 
@@ -51,7 +51,8 @@ def expectation(law: Law, function: sp.Expr, work: Derivation) -> sp.Expr:
 def moment(law: Law, order: sp.Expr, answer: sp.Expr, work: Derivation) -> sp.Expr:
     """The tail formula. Quadrature cannot show that a moment is infinite, so that case is not checked."""
     scratch = Derivation(work.owner, law)
-    if law.has_atoms and law.high is sp.oo:
+    nested = isinstance(law.measure, Density) and law.measure.cumulative.has(sp.Integral)
+    if nested or (law.has_atoms and law.high is sp.oo):
         value = expectation(law, X**order, scratch)
     else:
         y = sp.Dummy("y", nonnegative=True)

@@ -10,6 +10,7 @@ from symrenew.core.polynomials import is_zero
 from symrenew.core.printing import text
 from symrenew.core.sampling import samples
 from symrenew.core.symbols import K, X, apply, substitute
+from symrenew.core.unevaluated import Computed
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.transforms.moments import finite_part
 
@@ -61,6 +62,9 @@ def require_positive(measure: Measure, work: Derivation, complaint: str) -> None
 def _scan(
     function: sp.Expr, variable: sp.Symbol, places: dict[sp.Expr, sp.Expr], work: Derivation, complaint: str
 ) -> None:
+    if function.has(Computed):
+        work.notes.append("The density, known only numerically, is taken to be nowhere negative.")
+        return
     if _is_nonnegative(function, work.domain.given(variable > 0 if variable == X else sp.true)):
         return
     parameters = function.free_symbols - {variable}

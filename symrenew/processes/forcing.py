@@ -100,8 +100,10 @@ def _written_out(function: sp.Expr, kernel: Measure, t: sp.Expr, work: Derivatio
         span = span_of(atoms)
         if span is None:
             raise work.fail("with a general law, the atoms of the other laws must lie on a lattice")
+        first = int(work.value(atoms, "atom", sp.S.Zero) in (0, abstract.u(0) - 1))
+        k = sp.Dummy("k", integer=True, positive=True) if first else k
         term = substitute(function, {X: t - k * span}) * work.value(atoms, "atom", k * span)
-        value += sp.Sum(term, (k, 0, refine(sp.floor(t / span), work.domain)))
+        value += sp.Sum(term, (k, first, refine(sp.floor(t / span), work.domain)))
     return value, _solved_for_instance(function, kernel, t)
 
 

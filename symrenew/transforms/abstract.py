@@ -29,6 +29,6 @@ def named(measure: Measure, part: Part, time: sp.Expr) -> sp.Expr | None:
                 return M(time) + int(measure == renewal)
             if part == "density" and law == CONTINUOUS:
                 return m(time)
-            if part == "atom" and measure == renewal and law == DISCRETE:
-                return u(time)
+            if part == "atom" and law == DISCRETE:
+                return u(time) - sp.KroneckerDelta(time, 0) * int(measure != renewal)
     return None

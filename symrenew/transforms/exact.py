@@ -7,7 +7,7 @@ import sympy as sp
 
 from symrenew.core import measures
 from symrenew.core.domain import Domain
-from symrenew.core.measures import Lattice, Measure, Part
+from symrenew.core.measures import Lattice, Measure, Part, Point, Product, Renewal
 from symrenew.core.polynomials import cancel
 from symrenew.core.refinement import refine
 from symrenew.core.symbols import TIME, S, Z, substitute
@@ -62,9 +62,35 @@ def _exact(measure: Measure, part: Part, time: sp.Expr, domain: Domain) -> Exact
         return found or Exact(_read(leaves, part, time, domain), domain)
     if found := _by_transform(measure, part, time, domain):
         return found
+    if found := _by_arrivals(measure, part, time, domain):
+        return found
     finite = truncated(measure, time, domain, _MOST_ATOMS)
     found = None if finite is None else _by_transform(finite, part, time, domain)
     return found and Exact(found.value, found.domain)
+
+
+def _by_arrivals(measure: Measure, part: Part, time: sp.Expr, domain: Domain) -> Exact | None:
+    """Where every lifetime is at least d, Σ Fⁿ has only t/d terms, and each may have a closed form."""
+    factors = list(measure.factors if isinstance(measure, Product) else [measure])
+    series = [factor for factor in factors if isinstance(factor, Renewal)]
+    if (
+        len(series) != 1
+        or not isinstance(base := series[0].base, Product)
+        or not isinstance(base.factors[0], Point)
+    ):
+        return None
+    delay, n = base.factors[0].place, sp.Dummy("k", integer=True, positive=True)
+    if (is_atomic(measure) and part != "atom") or domain.sign(delay) != 1:
+        return None
+    factors.remove(series[0])
+    others = measures.convolve(*factors)
+    if others not in (base, measures.UNIT):
+        return None
+    term = _by_transform(measures.power(base, n), part, time, domain.given(time >= n * delay))
+    if term is None or term.value.has(sp.Sum):
+        return None
+    start = read_leaf(measures.UNIT, part, time, domain) if others == measures.UNIT else 0
+    return Exact(refine(start + sp.Sum(term.value, (n, 1, sp.floor(time / delay))), domain), domain)
 
 
 def _read(leaves: list[tuple[sp.Expr, Measure]], part: Part, time: sp.Expr, domain: Domain) -> sp.Expr:
@@ -73,6 +99,13 @@ def _read(leaves: list[tuple[sp.Expr, Measure]], part: Part, time: sp.Expr, doma
         if len(leaves) > 1:
             value = gathered(value, TIME, domain)
         return refine(substitute(value, {TIME: time}), domain)
+    if part == "atom" and time.free_symbols and all(isinstance(leaf, Point) for _, leaf in leaves):
+        places = [leaf.args[0] for _, leaf in leaves]
+        if all(place.is_Rational for place in places):
+            table = sorted(zip(places, leaves, strict=True), key=lambda row: row[0])
+            return refine(
+                sp.Piecewise(*((mass, sp.Eq(time, at)) for at, (mass, _) in table), (0, True)), domain
+            )
     values = [refine(weight * read_leaf(leaf, part, time, domain), domain) for weight, leaf in leaves]
     return tidy(sp.Add(*values), domain) if len(values) > 1 else values[0]
 

@@ -5,7 +5,7 @@ import sympy as sp
 from symrenew.core.domain import Domain
 from symrenew.core.polynomials import Field, Fraction, coefficients, grouped
 from symrenew.core.symbols import S
-from symrenew.transforms.textbook import factored
+from symrenew.transforms.textbook import factored, positive_powers
 
 
 def is_open_power(node: sp.Basic) -> bool:
@@ -42,7 +42,11 @@ def split_powers(transform: sp.Expr, domain: Domain) -> sp.Expr:
             powers.append(sp.expand(inner) ** (exponent * count * node.exp))
         return factored(field, constant, domain) ** node.exp * sp.Mul(*powers)
 
-    return transform.replace(is_open_power, split)
+    if not any(map(is_open_power, transform.atoms(sp.Pow))):
+        return transform
+    return transform.replace(is_open_power, split).replace(
+        lambda node: node.is_Pow and not node.has(S), lambda node: positive_powers(node, domain)
+    )
 
 
 def _dominant(field: Field, factor: Fraction, domain: Domain) -> Fraction:

@@ -9,8 +9,9 @@ from symrenew.core import measures
 from symrenew.core.domain import Domain
 from symrenew.core.measures import Combination, Density, Lattice, Measure, Point, Power, Product, Renewal
 from symrenew.core.symbols import S, X, apply, substitute
+from symrenew.transforms.calculus import integral
 from symrenew.transforms.pieces import onsets
-from symrenew.transforms.primitives import power_of, separate_powers, terms_in
+from symrenew.transforms.primitives import exponential_of, power_of, separate_powers, terms_in
 from symrenew.transforms.textbook import tidy
 
 
@@ -40,6 +41,9 @@ def transform_or_integral(measure: Measure, domain: Domain) -> sp.Expr:
 
     def of_leaf(leaf: Measure) -> sp.Expr:
         image = leaf_transform(leaf, domain.about(leaf.free_symbols))
+        if image is None and isinstance(leaf, Density):
+            value = integral(sp.exp(-S * X) * apply(leaf.density, X), X, sp.oo, domain.given(S > 0))
+            image = None if value.has(sp.Integral, sp.oo) else value
         return defining_transform(leaf) if image is None else image
 
     return over_tree(measure, of_leaf)
@@ -90,8 +94,8 @@ def function_transform(function: sp.Expr, domain: Domain) -> sp.Expr | None:
 
 def _of_term(term: sp.Expr, domain: Domain) -> sp.Expr | None:
     power, rest = power_of(term, X)
-    exponent = sp.Add(*(factor.exp for factor in sp.Mul.make_args(rest) if isinstance(factor, sp.exp)))
-    wave, gap = rest / sp.exp(exponent), S - exponent.diff(X)
+    exponent, wave = exponential_of(rest)
+    gap = S - exponent.diff(X)
     if gap.has(X) or not domain.decide(power > -1):
         return None
     if wave == 1:

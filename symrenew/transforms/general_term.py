@@ -1,19 +1,19 @@
 """Class 2 for every t: a finite sum whose general term is found by the multinomial theorem.
 
-It applies when each delayed part of the denominator is a constant times a power of one s − p. That
+It applies when each delayed part of the denominator is made of a few powers of one s − p. That
 covers uniform, two-point, deterministic, shifted Erlang and capped exponential laws, among others.
 """
 
 import sympy as sp
 
 from symrenew.core.domain import Domain
-from symrenew.core.polynomials import Fraction, coefficients
+from symrenew.core.polynomials import Fraction
 from symrenew.core.symbols import TIME, S, index, substitute
 from symrenew.transforms.delayed import Quotient, Series, from_time
 from symrenew.transforms.inversion import Inversion
 from symrenew.transforms.powers import spread, with_power
 from symrenew.transforms.rational import in_time
-from symrenew.transforms.residues import degree, irreducible_factors, modes
+from symrenew.transforms.residues import Pole, degree, irreducible_factors, modes, polynomial_part
 from symrenew.transforms.textbook import factored
 
 _INDEX_NAMES = {1: "k", 2: "ij", 3: "ijk", 4: "ijkl"}
@@ -22,23 +22,26 @@ _INDEX_NAMES = {1: "k", 2: "ij", 3: "ijk", 4: "ijkl"}
 def invert_general_term(quotient: Quotient, domain: Domain) -> Inversion | None:
     field = quotient.field
     shape = _common_pole(quotient)
-    if shape is None or len(quotient.ratios) not in _INDEX_NAMES:
+    if shape is None:
         return None
-    pole, orders = shape
+    pole, powers = shape
     delays = domain.ordered(quotient.ratios) or sorted(quotient.ratios, key=sp.default_sort_key)
     if len(delays) != len(quotient.ratios):
         return None
     domain = domain.given(*(delay > 0 for delay in delays))
+    pieces = [(delay, order, weight) for delay in delays for order, weight in powers[delay].items()]
+    if len(pieces) not in _INDEX_NAMES:
+        return None
+    delays = [delay for delay, _, _ in pieces]
 
     def show(value: Fraction) -> sp.Expr:
         return factored(field, value, domain)
 
     counts = [index(name) for name in _INDEX_NAMES[len(delays)]]
     constant, order, lag = sp.S.One, sp.S.Zero, sp.S.Zero
-    for position, (delay, count) in enumerate(zip(delays, counts, strict=True)):
-        weight = show(quotient.ratios[delay] * (field.variable() - pole) ** orders[delay])
-        constant *= _power(weight, count) * sp.binomial(sp.Add(*counts[: position + 1]), count)
-        order, lag = order + orders[delay] * count, lag + delay * count
+    for position, ((delay, power, weight), count) in enumerate(zip(pieces, counts, strict=True)):
+        constant *= _power(show(weight), count) * sp.binomial(sp.Add(*counts[: position + 1]), count)
+        order, lag = order + power * count, lag + delay * count
     constant = constant.replace(lambda e: isinstance(e, sp.binomial) and e.args[0] == e.args[1], lambda e: 1)
 
     outside, top = _divided(quotient)
@@ -74,20 +77,21 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     return top**exponent / bottom**exponent
 
 
-def _common_pole(quotient: Quotient) -> tuple[Fraction, dict[sp.Expr, int]] | None:
-    """Return p and each m, if every ratio is a constant times (s − p)^(−m)."""
-    field, roots, orders = quotient.field, [], {}
+def _common_pole(quotient: Quotient) -> tuple[Fraction, dict[sp.Expr, dict[int, Fraction]]] | None:
+    """Return p, and for each delay the weight of each (s − p)^(−m), if every ratio is a sum of those."""
+    field, roots, powers = quotient.field, [], {}
     for delay, ratio in quotient.ratios.items():
         factors = irreducible_factors(field, ratio.bottom)
-        if degree(ratio.top) > 0 or any(degree(factor) > 1 for factor, _ in factors):
+        if degree(ratio.top) > degree(ratio.bottom) or any(degree(factor) > 1 for factor, _ in factors):
             return None
-        for factor, _ in factors:
-            parts = coefficients(factor)
-            roots.append(Fraction.of(-parts.get(0, 0 * factor), parts[1]))
-        orders[delay] = degree(ratio.bottom)
+        found = [mode for mode in modes(field, ratio) if isinstance(mode, Pole)]
+        roots += [mode.root for mode in found]
+        weights = polynomial_part(field, ratio, field.constant(0)) or [field.constant(0)]
+        weights += [weight for mode in found for weight in mode.weights]
+        powers[delay] = {order: weight for order, weight in enumerate(weights) if weight}
     if any(root - roots[0] for root in roots):
         return None
-    return (roots[0] if roots else field.constant(0)), orders
+    return (roots[0] if roots else field.constant(0)), powers
 
 
 def _divided(quotient: Quotient) -> tuple[Fraction, Series]:

@@ -58,9 +58,10 @@ def _onsets(expr: sp.Expr, x: sp.Symbol, domain: Domain) -> Onsets:
     if isinstance(expr, _SWITCHES):
         return _onsets(_as_branches(expr), x, domain)
     # A smooth function of a piecewise one: move it inside the branches.
-    inner = next(
-        node for node in sp.preorder_traversal(expr) if isinstance(node, _SWITCHES) and _switches(node, x)
-    )
+    nodes = sp.preorder_traversal(expr)
+    inner = next((node for node in nodes if isinstance(node, _SWITCHES) and _switches(node, x)), None)
+    if inner is None:
+        raise _NotPiecewise
     branches = inner if isinstance(inner, sp.Piecewise) else _as_branches(inner)
     moved = sp.Piecewise(*((expr.xreplace({inner: piece}), c) for piece, c in branches.args), evaluate=False)
     return _onsets(moved, x, domain)

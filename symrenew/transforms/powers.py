@@ -167,7 +167,7 @@ def _invert_term(term: Term, domain: Domain) -> sp.Expr | None:
         pair = by_delay(binomial.base, domain)
         if pair is None or len(pair) != 2 or any(weight.has(S) for weight in pair.values()):
             return None
-        (early, first), (late, second) = pair.items()
+        (early, first), (late, second) = ((d, pair[d]) for d in domain.ordered(pair) or pair)
         count = binomial.exp
         constant *= sp.binomial(count, j) * first ** (count - j) * second**j
         delay += early * (count - j) + late * j
@@ -180,5 +180,15 @@ def _invert_term(term: Term, domain: Domain) -> sp.Expr | None:
         if function is None:
             return None
         onset = tidy(sp.expand(start + delay), domain)
-        total += from_time(onset, substitute(spread(function, constant), {TIME: TIME - onset}), domain)
-    return total if binomial is None else sp.Sum(total, (j, 0, binomial.exp))
+        function = substitute(spread(function, constant), {TIME: TIME - onset})
+        if binomial is None:
+            total += from_time(onset, function, domain)
+        elif domain.sign(late - early) == 1:
+            begin = onset.xreplace({j: sp.S.Zero})
+            last = sp.floor((TIME - begin) / (late - early))
+            # Past the exponent the binomial is 0, but a weight that may be 0 would then be a divisor.
+            last = last if domain.sign(first) else sp.Min(last, count)
+            total += from_time(begin, sp.Sum(function, (j, 0, last)), domain)
+        else:
+            total += sp.Sum(from_time(onset, function, domain), (j, 0, count))
+    return total

@@ -27,9 +27,9 @@ def terms_in(expr: sp.Expr, x: sp.Symbol) -> list[tuple[sp.Expr, sp.Expr]]:
     weights: dict[sp.Expr, sp.Expr] = {}
     for term in sp.Add.make_args(expr):
         constant, function = term.as_independent(x, as_Add=False)
-        exponentials = [factor for factor in sp.Mul.make_args(function) if isinstance(factor, sp.exp)]
-        level, exponent = sp.expand_mul(sp.Add(*(e.exp for e in exponentials))).as_independent(x, as_Add=True)
-        function = sp.powsimp(function / sp.Mul(*exponentials), combine="exp") * sp.exp(exponent)
+        exponent, function = exponential_of(function)
+        level, exponent = sp.expand_mul(exponent).as_independent(x, as_Add=True)
+        function = sp.powsimp(function, combine="exp") * sp.exp(exponent)
         weights[function] = weights.get(function, sp.S.Zero) + constant * sp.exp(level)
     return [(constant, function) for function, constant in weights.items() if constant != 0]
 
@@ -57,6 +57,12 @@ def power_of(function: sp.Expr, x: sp.Symbol) -> tuple[sp.Expr, sp.Expr]:
         else:
             rest *= factor
     return power, rest
+
+
+def exponential_of(function: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    """Return (u, rest) with function = exp(u)·rest."""
+    exponentials, others = sp.sift(sp.Mul.make_args(function), lambda f: isinstance(f, sp.exp), binary=True)
+    return sp.Add(*(factor.exp for factor in exponentials)), sp.Mul(*others)
 
 
 def separate_powers(expr: sp.Expr, x: sp.Symbol, domain: Domain) -> sp.Expr:
@@ -95,8 +101,8 @@ def _of_term(function: sp.Expr, x: sp.Symbol, domain: Domain, depth: int) -> sp.
     if rest == 1:
         return _of_power(x, power)
     whole = bool(power.is_Integer and power >= 0)
-    exponent = sp.Add(*(factor.exp for factor in sp.Mul.make_args(rest) if isinstance(factor, sp.exp)))
-    other, slope = rest / sp.exp(exponent), exponent.diff(x)
+    exponent, other = exponential_of(rest)
+    slope = exponent.diff(x)
     if whole and not slope.has(x):
         if other == 1:
             terms = (
@@ -187,6 +193,13 @@ def _of_algebraic(power: sp.Expr, rest: sp.Expr, x: sp.Symbol, domain: Domain, d
         u = sp.Dummy("u", positive=True)
         found = primitive(((u - base.xreplace({x: 0})) / slope) ** power * u**exponent, u, domain, depth - 1)
         return None if found is None else found.xreplace({u: base}) / slope
+    level = base.xreplace({x: sp.S.Zero})
+    if not slope.has(x) and not exponent.has(x) and not (power.is_Integer and exponent.is_Integer):
+        if domain.sign(slope) == -1 and all(
+            domain.sign(part) == 1 for part in (level, power + 1, exponent + 1)
+        ):
+            end = -level / slope
+            return level**exponent * end ** (power + 1) * sp.betainc(power + 1, exponent + 1, 0, x / end)
     function = x**power * rest
     if (
         function.free_symbols == {x}

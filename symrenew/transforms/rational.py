@@ -50,7 +50,7 @@ def _mode_in_time(field: Field, mode: Mode, domain: Domain) -> sp.Expr:
         odd = _polynomial([show(2 * b * side) * frequency for _, b in mode.weights])
         if side > 0 and not frequency.free_symbols:
             rates = [(sp.expand(even + i * odd) / 2, show(mode.centre) + i * frequency) for i in (1, -1)]
-            return sp.Add(*(times(weight, sp.exp(rate * TIME)) for weight, rate in rates))
+            return sp.Add(*(times(weight, sp.exp(-TIME * sp.factor_terms(-rate))) for weight, rate in rates))
         first, second = (sp.cosh, sp.sinh) if side > 0 else (sp.cos, sp.sin)
         return times(even * first(frequency * TIME) + odd * second(frequency * TIME), envelope)
 

@@ -13,7 +13,7 @@ from flint import fmpq_mpoly
 from symrenew.core.domain import Domain
 from symrenew.core.polynomials import Field, Fraction, coefficients
 from symrenew.core.steps import notation
-from symrenew.transforms.textbook import factored, shortest
+from symrenew.transforms.textbook import factored
 
 ROOT = sp.Dummy("r")
 
@@ -155,7 +155,7 @@ def polynomial_part(field: Field, function: Fraction, point: Fraction) -> list[F
 
 def of_root(field: Field, value: Fraction, domain: Domain) -> sp.Expr:
     """Write a function of the variable as a function of ROOT."""
-    return shortest(field.expr(value), factored(field, value, domain)).xreplace({field.generators[0]: ROOT})
+    return factored(field, value, domain).xreplace({field.generators[0]: ROOT})
 
 
 def written_out(field: Field, found: list[Mode], domain: Domain) -> sp.Expr:

@@ -7,6 +7,7 @@ from symrenew.core.polynomials import Field, Fraction, coefficients, is_zero
 from symrenew.core.symbols import S, Z, index
 from symrenew.transforms.delayed import from_time
 from symrenew.transforms.powers import Term, separate
+from symrenew.transforms.special import special_values
 from symrenew.transforms.textbook import factored, merge_powers, tidy
 
 
@@ -75,5 +76,5 @@ def _of_term(term: Term, span: sp.Expr, n: sp.Expr, cumulative: bool, domain: Do
         value = (
             sp.Sum(merge_powers(weight * mass(k)), (k, 0, n - start)) if summed else weight * mass(n - start)
         )
-        total += from_time(start, merge_powers(value), domain, n)
+        total += from_time(start, special_values(merge_powers(value), domain.given(n >= start)), domain, n)
     return total

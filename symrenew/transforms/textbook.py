@@ -6,6 +6,7 @@ from flint import fmpq_mpoly
 from symrenew.core.domain import Domain
 from symrenew.core.polynomials import Field, Fraction, coefficients, grouped
 from symrenew.core.unevaluated import Unevaluated
+from symrenew.transforms.special import highest_factorials, lowest_factorials, special_values
 
 _LARGEST_FACTORED = 400
 _LARGEST_COLLECTED = 16
@@ -42,6 +43,8 @@ def _looks_negative(field: Field, poly: fmpq_mpoly, domain: Domain) -> bool:
         signs = domain.signs(field.polynomial(poly))
         if not {-1, 1} <= signs:
             return -1 in signs
+    if balance == 0 and not any(poly.monoms()[-1]):
+        return bool(poly.coeffs()[-1] < 0) and not field.polynomial(poly).has(sp.exp)
     return balance < 0
 
 
@@ -94,7 +97,13 @@ def tidy(expr: sp.Expr, domain: Domain, variable: sp.Symbol | None = None) -> sp
         return sp.Piecewise(*((tidy(piece, domain, variable), condition) for piece, condition in expr.args))
     if not expr.args or expr.has(sp.oo, -sp.oo, sp.zoo, sp.nan, sp.Piecewise):
         return expr
-    expr = positive_powers(expr, domain)
+    expr = special_values(positive_powers(expr, domain), domain)
+    best = _arranged(expr, domain, variable)
+    lowered = lowest_factorials(expr)
+    return best if lowered == expr else shortest(best, _arranged(lowered, domain, variable, raised=True))
+
+
+def _arranged(expr: sp.Expr, domain: Domain, variable: sp.Symbol | None, raised: bool = False) -> sp.Expr:
     field = Field([expr], [variable] if variable else [])
     if len(field.generators) > 40:
         return expr
@@ -104,13 +113,21 @@ def tidy(expr: sp.Expr, domain: Domain, variable: sp.Symbol | None = None) -> sp
         return sp.nan
     collected = _collected(field, fraction, domain, variable)
     if len(fraction.top) > _LARGEST_FACTORED:
-        return shortest(collected, expr)
-    product = factored(field, fraction, domain)
-    best = collected if size(collected) <= size(product) + 2 else product
-    return best if size(best) <= size(expr) + 2 else expr
+        return shortest(field.expr(fraction) if collected is None else collected, expr)
+    best = factored(field, fraction, domain)
+    best = highest_factorials(best) if raised else best
+    if collected is not None:
+        # A product that pulls a decay out of a sum leaves growing terms behind, which no book prints.
+        pulled = variable is not None and any(
+            e.has(variable) for e in best.atoms(sp.exp) - collected.atoms(sp.exp)
+        )
+        best = collected if pulled or size(collected) <= size(best) + (2 if variable else -1) else best
+    return best if size(best) <= size(expr) + (2 if collected is not None else 6) else expr
 
 
-def _collected(field: Field, fraction: Fraction, domain: Domain, variable: sp.Symbol | None) -> sp.Expr:
+def _collected(
+    field: Field, fraction: Fraction, domain: Domain, variable: sp.Symbol | None
+) -> sp.Expr | None:
     """Return Σ coefficient·function, over the transcendental functions and powers of `variable`."""
     functions = [
         position
@@ -120,7 +137,7 @@ def _collected(field: Field, fraction: Fraction, domain: Domain, variable: sp.Sy
     ]
     below = grouped(fraction.bottom, functions)
     if len(below) > 1 or not functions:
-        return field.expr(fraction)
+        return field.expr(fraction) if fraction.bottom.is_constant() and len(fraction.top) < 4 else None
     ((lowest, bottom),) = below.items()
     by_function: dict[sp.Expr, list[sp.Expr]] = {}
     for powers, part in grouped(fraction.top, functions).items():
@@ -152,7 +169,8 @@ def positive_powers(expr: sp.Expr, domain: Domain) -> sp.Expr:
             return node.args[0].exp if isinstance(node.args[0], sp.exp) else node
         if any(-1 in domain.signs(base) for base, _ in factors):
             return node
-        return shortest(node, sp.Mul(*(base ** (exponent * node.exp) for base, exponent in factors)))
+        split = sp.Mul(*(base ** (exponent * node.exp) for base, exponent in factors))
+        return split if len(factors) == 1 else shortest(node, split)
 
     if expr.has(Unevaluated, sp.Sum, sp.Integral, sp.RootSum):
         return expr

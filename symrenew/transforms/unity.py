@@ -108,6 +108,14 @@ def _principal_part(
 
 def _real_wave(weights: list[sp.Expr], rate: sp.Expr, angle: sp.Expr, domain: Domain) -> sp.Expr:
     """Return the real part of Σ weights[n] tⁿ/n! exp(λ(ε − 1)t)."""
+    phase, envelope = rate * TIME * sp.sin(angle), sp.exp(-rate * TIME * (1 - sp.cos(angle)))
+    if all(weight.is_polynomial(_EPSILON) for weight in weights):
+        terms = (
+            share * TIME**n / factorial(n) * sp.cos(phase + power * angle)
+            for n, weight in enumerate(weights)
+            for (power,), share in sp.Poly(weight, _EPSILON).terms()
+        )
+        return times(sp.Add(*terms), envelope)
     unit = (_KAPPA + _IMAGINARY) / (_KAPPA - _IMAGINARY)
     weights = [weight.xreplace({_EPSILON: unit}) for weight in weights]
     field = Field(weights, [_IMAGINARY])
@@ -118,6 +126,5 @@ def _real_wave(weights: list[sp.Expr], rate: sp.Expr, angle: sp.Expr, domain: Do
         )
         for side in (0, 1)
     )
-    phase = rate * TIME * sp.sin(angle)
     wave = (real * sp.cos(phase) - imaginary * sp.sin(phase)).xreplace({_KAPPA: sp.cot(angle / 2)})
-    return times(wave, sp.exp(-rate * TIME * (1 - sp.cos(angle))))
+    return times(wave, envelope)
