@@ -131,6 +131,8 @@ class _Composer:
             return setter.formula(source, block.line)
 
         match product:
+            case str():
+                yield page.Paragraph((page.Piece("emphasis", parts=plain(f"Not available: {product}.")),))
             case Answer():
                 yield from Results(setter, block.line, room).answer(product, _as_formula(names[0]))
             case Judgement() if "quietly" not in block.statement.clauses:

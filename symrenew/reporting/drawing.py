@@ -92,7 +92,7 @@ def draw(graph: Graph, names: list[Row], formula: Callable[[str], Row]) -> Drawi
     whole = all(curve.shape == "sequence" for curve in graph.curves)
     alone = len(names) == 1 and width(names[0], 1) < HEIGHT
     x = _axis(*graph.ends, formula(graph.variable), formula, whole=whole, most=8)
-    low, high = graph.heights or _heights(graph)
+    low, high = graph.heights or vertical_range(graph)
     counted = all(y == round(y) for curve in graph.curves for _, y in curve.points) and high - low > 1.5
     y = _axis(low, high, names[0] if alone else (), formula, whole=counted, most=6)
     traces = tuple(
@@ -117,7 +117,7 @@ def draw(graph: Graph, names: list[Row], formula: Callable[[str], Row]) -> Drawi
     return Drawing(x, y, traces, points, tuple(labels), tuple(dict.fromkeys(guides)), tuple(arrows), columns)
 
 
-def _heights(graph: Graph) -> tuple[float, float]:
+def vertical_range(graph: Graph) -> tuple[float, float]:
     """Choose the vertical range. It starts at 0 if that costs little, and does not follow a pole."""
     values = [mark.point[1] for mark in graph.marks]
     for curve in graph.curves:

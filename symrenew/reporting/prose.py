@@ -23,13 +23,18 @@ _MARKERS = ("tag", "label")
 
 @dataclass
 class Setter:
-    """`products` are those of the statements, by position. `labels` gives the number of each ``\\label``."""
+    """What is remembered while one document is set.
+
+    `products` are those of the statements, by position. `labels` gives the number of each ``\\label``,
+    `series` is "S" inside a solution, and `derived` holds the equations of the steps so far.
+    """
 
     sheet: Worksheet
     products: Mapping[int, Any]
     labels: dict[str, str] = field(default_factory=dict)
     unresolved: list[tuple[int, str]] = field(default_factory=list)
     series: str = ""
+    derived: set[str] = field(default_factory=set)
     _counts: dict[str, int] = field(default_factory=dict)
     _names: dict[Row, Row] = field(default_factory=dict)
 

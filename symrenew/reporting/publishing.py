@@ -20,6 +20,7 @@ from symrenew.reporting.saving import save
 from symrenew.worksheets import variants as picking
 from symrenew.worksheets.running import Run
 from symrenew.worksheets.sheet import Worksheet
+from symrenew.worksheets.statements import PRINTED
 
 MOST_VARIANTS = 1_000
 _NO_LIMIT = 1e6  # seconds; work that runs in parallel needs a process even if it has no time limit
@@ -166,13 +167,19 @@ class _Press:
             self._progress(next(self._done), self._total)
 
     def _make(self, task: _Task, worker: Worker) -> tuple[_Task, Outputs, Variant | None]:
-        products = {}
+        products, made = {}, Outputs()
         for outcome in Run(task.sheet, worker, task.picks):
-            if outcome.status != "ok" or self._stop.is_set():
+            spared = (
+                task.sheet.tolerant and outcome.status != "failed" and outcome.statement.keyword in PRINTED
+            )
+            if (outcome.status != "ok" and not spared) or self._stop.is_set():
                 return task, Outputs(problems=[Problem(outcome.status, outcome.complaint)]), None
             products[outcome.statement.position] = outcome.product
+            if outcome.status != "ok":
+                products[outcome.statement.position] = cause = outcome.message.partition("\n")[0]
+                made.warnings.append(f"{task.name}: {outcome.statement.subject} is left out: {cause}")
             self._advance()
-        made, label = Outputs(), f"Variant {task.variant}" if task.variant else ""
+        label = f"Variant {task.variant}" if task.variant else ""
         try:
             # Solutions are set even if they are not asked for, so that a fault in one shows now.
             solved = compose(task.sheet, products, solutions=True, rows=self.rows)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import takewhile
 
 from symrenew.core.verdict import Verdict
 from symrenew.reporting.document import (
@@ -87,18 +88,25 @@ class Results:
             yield Paragraph((*plain("for "), *self._listed(conditions), *plain(".")))
 
     def _evidence(self, verdict: Verdict) -> Text:
-        lead = {"proved": "Proved", "confirmed": "Verified", "refuted": "", "undecided": "Not verified"}
-        if not lead[verdict.status]:
-            return self._sentence(verdict.reason)
+        lead = {"proved": "Proved", "confirmed": "Verified", "undecided": "Not verified"}
         return (
             *plain(f"{lead[verdict.status]}: "),
             *self._setter.sentence(verdict.reason.rstrip("."), self._line),
             *plain("."),
         )
 
+    def _abridged(self, steps: tuple[tuple[str, str], ...]) -> tuple[tuple[str, str], ...]:
+        """Start from the last of the opening steps that the reader has seen. A solution stands alone."""
+        if self._setter.series:
+            return steps
+        seen = len(list(takewhile(lambda step: step[0] in self._setter.derived, steps[:-2])))
+        self._setter.derived |= {equation for equation, _ in steps}
+        return steps if seen < 2 else ((steps[seen - 1][0], "As derived above"), *steps[seen:])
+
     def _derivation(self, answer: Answer) -> Derivation:
-        rows = [self._formula(equation) for equation, _ in answer.steps]
-        reasons = [self._sentence(reason) for _, reason in answer.steps]
+        fresh = self._abridged(answer.steps)
+        rows = [self._formula(equation) for equation, _ in fresh]
+        reasons = [self._sentence(reason) for _, reason in fresh]
         column = self._room * _BESIDE
         lefts = [width(sides(row).left) for row in rows if width(row) <= column]
         hang = round(max((left for left in lefts if left <= _LONGEST_HANG), default=4.0) + 0.2, 1)
@@ -119,7 +127,7 @@ class Results:
     def judgement(self, judgement: Judgement) -> Iterator[Part]:
         verdict = judgement.verdict
         row = self._formula(judgement.claim)
-        remarks = [self._evidence(verdict)]
+        remarks = [self._sentence(verdict.reason)]
         if judgement.conditions:
             conditions = self._formula(r", \qquad " + r",\ ".join(judgement.conditions))
             if width(row + conditions) <= self._room - _PADDING:
@@ -132,7 +140,9 @@ class Results:
         short = width(right) < self._room / 2 and height(right) < 2.6
         if right and short:
             remarks.append((*plain("The right value is "), *inline(right), *plain(".")))
-        title = "Checked" if verdict else "Wrong"
+        title = {"proved": "Proved", "confirmed": "Confirmed numerically"}.get(
+            verdict.status, "This is wrong"
+        )
         yield Claim(title, tuple(fitted(row, self._room - _PADDING)), tuple(remarks))
         if right and not short:
             yield Paragraph(plain("The right value is"))

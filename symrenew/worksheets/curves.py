@@ -1,6 +1,7 @@
 """Sampling a Result for a graph: at whole numbers if it is a sequence, and with its jumps located."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -49,7 +50,7 @@ def sample(result: Result, variable: sp.Symbol, low: sp.Expr, high: sp.Expr, nam
         xs = np.linspace(start, end, _INTERVALS + 1)
     xs = xs[_allowed(xs, variable, domain)]
     function = _function(result, variable)
-    ys = function(xs)
+    ys = _with_poles(function, xs)
     if not whole:
         xs, ys = _with_jumps(function, xs, ys)
     finite = np.isfinite(ys)
@@ -78,6 +79,18 @@ def _function(result: Result, variable: sp.Symbol) -> Callable[[Any], Any]:
         return lambda xs: np.full(len(xs), constant)
     function = Result(result.expr).numeric(variable)
     return lambda xs: np.asarray(function(xs), dtype=float)
+
+
+def _with_poles(function: Callable[[Any], Any], xs: Any) -> Any:
+    """Return the values, with NaN at an end that has none, as t = 0 for a density with a pole."""
+    try:
+        return function(xs)
+    except SymrenewError:
+        ys = np.pad(function(xs[1:-1]), 1, constant_values=np.nan)
+    for end in (0, -1):
+        with suppress(SymrenewError):
+            ys[end] = function(xs[[end]])[0]
+    return ys
 
 
 def _with_jumps(function: Callable[[Any], Any], xs: Any, ys: Any) -> tuple[Any, Any]:

@@ -54,7 +54,7 @@ class Run:
         self, sheet: Worksheet, worker: Worker, picks: Picks | None = None, *, claims_only: bool = False
     ) -> None:
         self._sheet, self._worker, self._picks, self._claims_only = sheet, worker, picks or {}, claims_only
-        self._scope = Scope()
+        self._scope = sheet.scope
 
     def __iter__(self) -> Iterator[Outcome]:
         yield from self._blocks(self._sheet.blocks)

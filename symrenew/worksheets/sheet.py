@@ -9,6 +9,7 @@ from pathlib import Path
 
 from markdown_it.tree import SyntaxTreeNode
 
+from symrenew.language.scope import Scope
 from symrenew.worksheets.files import Fault, read_text, tidy
 from symrenew.worksheets.front_matter import split_front_matter
 from symrenew.worksheets.markup import markdown
@@ -51,13 +52,19 @@ class Block:
 
 @dataclass(frozen=True)
 class Worksheet:
-    """A worksheet that has been read but not run. `source` names it in messages."""
+    """A worksheet that has been read but not run. `source` names it in messages.
+
+    It starts in `scope`. A `tolerant` one, which no author can mend, is printed even if some of its
+    statements have no answer.
+    """
 
     source: str
     blocks: tuple[Block, ...]
     fields: dict[str, tuple[Span, ...]] = field(default_factory=dict)
     notation: dict[str, str] = field(default_factory=dict)
     notation_line: int = 1
+    scope: Scope = field(default_factory=Scope)
+    tolerant: bool = False
 
     @property
     def statements(self) -> list[Statement]:

@@ -12,7 +12,8 @@ from symrenew.worksheets.files import Fault
 
 KEYWORDS = ("assume", "forget", "pick", "show", "derive", "check", "refute", "plot", "table")
 CLAIMS = ("check", "refute")
-OUTPUTS = ("show", "derive", "plot", "table", "val")
+PRINTED = ("show", "derive", "plot", "table")
+OUTPUTS = (*PRINTED, "val")
 MOST_DIGITS = 60
 MOST_CHOICES = 10_000
 

@@ -58,10 +58,11 @@ def name_of(side: Side) -> str:
 
 
 def _variable_column(points: list[sp.Expr]) -> list[str]:
-    """Write 1/2, 9/10 and 1 as 0.5, 0.9 and 1, but leave 1/3 a fraction."""
+    """Write 1/2, 9/10 and 1 as 0.5, 0.9 and 1.0, but leave 1/3 a fraction."""
     if not all(point.is_infinite or (point.is_Rational and 10**4 % point.q == 0) for point in points):
         return list(map(decimals.exactly, points))
-    return [f"{decimals.value_of(p, 30).normalize():f}" if p.is_Rational else latex(p) for p in points]
+    places = next(n for n in range(5) if all(10**n % p.q == 0 for p in points if p.is_Rational))
+    return [f"{decimals.value_of(p, 30):.{places}f}" if p.is_Rational else latex(p) for p in points]
 
 
 def _points(span: Range, scope: Scope) -> list[sp.Expr]:
@@ -71,8 +72,9 @@ def _points(span: Range, scope: Scope) -> list[sp.Expr]:
     else:
         low, high = (scope.result(end).expr for end in span.ends)
         if not (low.is_Integer and high.is_Integer):
+            ends = f"from {text(low)} to {text(high)}"
             raise SymrenewError(
-                f"a table runs between whole numbers, not from {text(low)} to {text(high)}; list others with `in [...]`"
+                f"a table runs between whole numbers, not {ends}; list others with `in [...]`"
             )
         points = list(map(sp.Integer, range(low, min(high, low + MOST_ROWS) + 1)))
     if not points or not all(isinstance(point, sp.Expr) for point in points):

@@ -88,6 +88,10 @@ def terms(total: sp.Add) -> list[sp.Expr]:
             return (5, "", 0, spelling)
         if decaying:
             return (4, " ".join(sorted(map(_spelling, decaying))), -degree, spelling)
+        if variable is not None and variable.name == "s" and degree < 0:
+            # Partial fractions stand as their inverses will: the poles at 0, the highest first.
+            poles = sorted(_spelling(f.as_base_exp()[0]) for f in _flat(term) if f.has(variable))
+            return (3, "" if poles == ["s"] else " " + " ".join(poles), degree, spelling)
         if variable is not None and term.has(variable):
             power = all(f.as_base_exp()[0] == variable for f in _flat(term) if f.has(variable))
             return (3 if degree < 0 else 0, "" if power or degree < 0 else "later", -degree, spelling)

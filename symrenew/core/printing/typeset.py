@@ -47,6 +47,10 @@ def bracketed(inner: str, opening: str = "(", closing: str = ")") -> str:
     return f"{opening}{' ' if opening[-1].isalpha() else ''}{inner}{closing}"
 
 
+def _ends_in_sum(term: sp.Expr) -> bool:
+    return any(isinstance(factor, sp.Sum | sp.RootSum | sp.Product) for factor in sp.Mul.make_args(term))
+
+
 def _raised(base: str, exp: str | None) -> str:
     return base if exp is None else f"{base}^{{{exp}}}"
 
@@ -78,7 +82,8 @@ class _Latex(LatexPrinter):
 
     def _print_Add(self, expr: sp.Add, order_name: Any = None, **_: Any) -> str:
         written = ""
-        for term in order.terms(expr):
+        # A term after a summation sign would seem to be under it.
+        for term in sorted(order.terms(expr), key=_ends_in_sum):
             part = bracketed(self._print(term)) if term.is_Add else self._print(term)
             written += part if not written else f" - {part[1:].lstrip()}" if part[0] == "-" else f" + {part}"
         return written
@@ -319,4 +324,15 @@ def latex_with(expr: sp.Basic, values: Mapping[sp.Symbol, str]) -> str:
 
 def latex_conditions(facts: Iterable[sp.Basic]) -> list[str]:
     """Return each condition in LaTeX, with the bounds on one quantity joined: 0 < p < 1."""
-    return [_Latex(small=True)._chain(chain) for chain in order.chains(facts)]
+    chains, printer = order.chains(facts), _Latex(small=True)
+    written = list(map(printer._chain, chains))
+    for position, (bound, *rest) in enumerate(chains):
+        # n ∈ ℤ and n ≥ 1 read as n = 1, 2, ...
+        if not rest and isinstance(bound, sp.Ge | sp.Le | sp.Gt | sp.Lt) and bound.lts.is_Integer:
+            name, first = printer._print(bound.gts), bound.lts + isinstance(bound, sp.Gt | sp.Lt)
+            if (whole := rf"{name} \in \mathbb{{Z}}") in written:
+                written[written.index(whole)], written[position] = (
+                    rf"{name} = {first}, {first + 1}, \ldots",
+                    "",
+                )
+    return list(filter(None, written))

@@ -9,8 +9,8 @@ from symrenew.reporting.formulas.parser import LIMITS, NAMES
 from symrenew.reporting.formulas.tree import PRIME, Node, Row, is_sign, lines_of, role
 
 _ESCAPES = {sign: "\\" + sign for sign in "{}$%&#_"} | {
-    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "`": r"\textasciigrave{}",
-    "'": r"\textquotesingle{}", '"': r"\textquotedbl{}", "[": "{[}", "]": "{]}", "\u00a0": "~",
+    "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "\u00a0": "~",
+    "`": r"\textasciigrave{}", "'": r"\textquotesingle{}", '"': r"\textquotedbl{}", "[": "{[}", "]": "{]}",
 }  # fmt: skip
 # Beyond ASCII, what pdflatex prints with the T1 and TS1 encodings.
 _PRINTABLE = re.compile(r"[\x20-\x7e\xa0-\u017eȘșȚț–—‘’‚“”„†‡•…‰‹›€™№]")
