@@ -1,5 +1,6 @@
 """The command line. A command imports what it needs when it runs, so that the others start fast."""
 
+import gc
 import os
 import signal
 import sys
@@ -56,6 +57,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit with its status; docs/command-line.md lists them."""
     # A request to end unwinds as Ctrl-C does, which stops child processes and removes partial files.
     before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # Importing SymPy makes many objects and little garbage: collecting less often saves a tenth of the time.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         # A terminal or a pipe that cannot show λ still gets the answer.
         if hasattr(stream, "reconfigure"):

@@ -46,7 +46,7 @@ def written(result: Result, *, steps: bool, digits: int | None, latex: bool, lab
         main = write(value)
     else:
         main = exact + (r" \approx " if latex else " ≈ ") + write(value)
-    if labelled and label is not None and not result.expr.is_Relational and write(label) != exact:
+    if labelled and label is not None and not result.expr.is_Relational and write(label) != main:
         inexact = result.kind in ("asymptotic", "approximation") and "o(1)" not in printing.text(label)
         close = inexact or (value is not None and main == write(value))
         main = write(label) + (" = " if not close else r" \approx " if latex else " ≈ ") + main
@@ -96,7 +96,8 @@ def _decimal(result: Result, digits: int | None) -> tuple[Any, tuple[str, ...]]:
         return (result.evalf(digits) if digits and result.expr.is_Relational else None), result.notes
     plain = all(part.is_Integer or part.is_Float or part in (sp.oo, -sp.oo) for part in parts)
     if digits:
-        return result.evalf(digits), result.notes
+        value = result.evalf(digits)
+        return (None if result.free_symbols and value == result.expr else value), result.notes
     if plain or result.free_symbols or result.expr.has(sp.core.function.AppliedUndef):
         return None, result.notes
     if all(part.is_Rational and part.q < 1000 for part in parts):

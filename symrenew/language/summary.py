@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -54,6 +54,8 @@ class Summary:
 def summary(text: str, assume: tuple[str, ...]) -> Summary:
     side = Scope.of(assume).side(text)
     subject, taken = side.value, names_in(side.tree)
+    if hasattr(subject, "solution"):
+        taken -= {"t"}  # it is the variable of the forcing term
 
     def variable(*names: str) -> Any:
         """Return the usual variable, or the next if the law has a parameter of that name."""
@@ -119,4 +121,5 @@ def _with_values(process: Any, method: Callable[..., Result], t: Result) -> list
     rate = float(process.rate())
     unit = sp.Integer(10) ** round(-math.log10(rate)) if rate else sp.S.One
     times = (unit * multiple for multiple in (sp.S.Half, 1, 2, 5))
-    return [found, *(method(time) for time in times if all(c.subs(t.expr, time) for c in found.conditions))]
+    values = (method(time) for time in times if all(c.subs(t.expr, time) for c in found.conditions))
+    return [found, *(replace(v, notes=tuple(n for n in v.notes if n not in found.notes)) for v in values)]
