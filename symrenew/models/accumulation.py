@@ -1,0 +1,193 @@
+"""The total of the amounts g(Xₙ)·exp(−r·Sₙ) that fall due at the renewals in [0, t].
+
+Discounting passes through convolutions, so each moment is a renewal equation whose law is damped by
+exp(−rx) or exp(−2rx). Rewards are the case r = 0.
+"""
+
+from dataclasses import dataclass
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.measures import Measure
+from symrenew.core.refinement import refine
+from symrenew.core.result import Result
+from symrenew.core.steps import expectation, notation, variance
+from symrenew.core.symbols import TIME, X, index, substitute
+from symrenew.lifetimes import references
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.law import Law, fold
+from symrenew.models.cycle_amounts import LENGTH, finite_mean_of, mean_of, shown
+from symrenew.processes.equations import show_transforms
+from symrenew.processes.process import Process
+from symrenew.transforms import abstract
+from symrenew.transforms.moments import finite_part, infinite_unless
+from symrenew.transforms.reshaping import discounted, weighted
+
+_BY_QUADRATURE = "the sum over all renewals, with each cycle's means by quadrature"
+_FIRST = "Condition on the first cycle; after it the process starts afresh"
+_SQUARED = "Square the first amount plus all the later ones, and condition again"
+
+
+def _until(function: sp.Expr) -> sp.Expr:
+    return notation("E[{}; X <= {}]", r"E\left[{};\ X \le {}\right]", function, TIME)
+
+
+@dataclass(frozen=True)
+class Accumulation:
+    """`amount` is a function of X, `rate` the discount rate, and `name` the total's letter in steps."""
+
+    law: Law
+    amount: sp.Expr
+    rate: sp.Expr
+    name: sp.FunctionClass
+
+    def _stream(self, power: int, damping: int, work: Derivation) -> Measure:
+        """The mean of Σ g(Xₙ)^power·exp(−damping·r·Sₙ), as a measure in time."""
+        rate, law = damping * self.rate, self.law.measure
+        damped = discounted(law, rate, work.domain)
+        if not self.amount.has(X):
+            return measures.combine((self.amount**power, measures.convolve(damped, measures.renewal(damped))))
+        last = weighted(law, self.amount**power * sp.exp(-rate * X), work.domain)
+        return measures.convolve(last, measures.renewal(damped))
+
+    def _second(self, work: Derivation) -> Measure:
+        """Each amount squared, and twice each pair: an amount, and the stream that starts with it."""
+        pairs = measures.convolve(self._stream(1, 2, work), self._stream(1, 1, work))
+        return measures.combine((sp.S.One, self._stream(2, 2, work)), (sp.S(2), pairs))
+
+    def _first_moment(self, t: sp.Expr, work: Derivation) -> tuple[sp.Expr, sp.Expr]:
+        label, later = expectation(self.name(TIME)), expectation(self.name(TIME - LENGTH))
+        work.step(label, _until(sp.exp(-self.rate * LENGTH) * (shown(self.amount) + later)), _FIRST)
+        show_transforms(Process(self.law), work, in_steps=True)
+        measure = self._stream(1, 1, work)
+        if self._is_plain_general:
+            value = self._written_out(1, 1, t, work)
+            work.step(expectation(self.name(t)), value, "Solve the renewal equation")
+        else:
+            value = work.solve(measure, "cumulative", t, sp.Lambda(TIME, label))
+        return value, work.reference(measure, "cumulative", t, value)
+
+    def _second_moment(self, t: sp.Expr, work: Derivation) -> tuple[sp.Expr, sp.Expr]:
+        label, amount = expectation(self.name(TIME) ** 2), shown(self.amount)
+        once, twice = (expectation(self.name(TIME - LENGTH) ** k) for k in (1, 2))
+        inside = sp.exp(-2 * self.rate * LENGTH) * (amount**2 + 2 * amount * once + twice)
+        work.step(label, _until(inside), _SQUARED)
+        measure = self._second(work)
+        if self._is_plain_general:
+            after = sp.Dummy("v", nonnegative=True, integer=self.law.is_atomic or None)
+            rest = sp.Lambda(after, self._written_out(1, 1, after, work))
+            value = self._written_out(2, 2, t, work) + 2 * self._written_out(1, 2, t, work, rest)
+            work.step(expectation(self.name(t) ** 2), value, "Solve the renewal equation")
+        else:
+            value = work.solve(measure, "cumulative", t, sp.Lambda(TIME, label))
+        return value, work.reference(measure, "cumulative", t, value)
+
+    @property
+    def _is_plain_general(self) -> bool:
+        return self.law.measure in (abstract.CONTINUOUS, abstract.DISCRETE)
+
+    def _written_out(
+        self, power: int, damping: int, t: sp.Expr, work: Derivation, rest: sp.Lambda | None = None
+    ) -> sp.Expr:
+        """For the general law: a stream up to t in terms of m and f, or u and p, times rest(time left)."""
+        whole = self.law.is_atomic
+        y, x = (index(n) for n in "jk") if whole else (sp.Dummy(n, nonnegative=True) for n in "yx")
+        end = refine(sp.floor(t), work.domain) if whole else t
+        renewals, masses = (abstract.u, abstract.p) if whole else (abstract.m, abstract.f)
+        factor = sp.exp(-damping * self.rate * y) * (1 if rest is None else substitute(rest.expr, {rest.variables[0]: end - y}))
+        over = sp.Sum if whole else sp.Integral
+        if not self.amount.has(X):
+            total = abstract.M(t) if factor == 1 else over(factor * renewals(y), (y, int(whole), end))
+            return self.amount**power * total
+        paid = substitute(self.amount**power, {X: x}) * masses(x)
+        if factor == 1:
+            return over(paid * (1 + abstract.M(end - x)), (x, int(whole), end))
+        first = 0 if whole else substitute(paid, {x: y})
+        return over(factor * (first + over(paid * renewals(y - x), (x, int(whole), y))), (y, int(whole), end))
+
+    def mean(self, t: sp.Expr, work: Derivation) -> Result:
+        label = expectation(self.name(t))
+        if t is not sp.oo:
+            return work.answer(label, *self._first_moment(t, work), times=(t,))
+        if self.rate == 0:
+            return self._undiscounted(label, work)
+        value, finite = self._endless_mean(work)
+        reference = self._endless_moments(work)[0]
+        return work.answer(label, infinite_unless(value, finite, work.domain), reference, _BY_QUADRATURE)
+
+    def variance(self, t: sp.Expr, work: Derivation) -> Result:
+        label = variance(self.name(t))
+        if t is sp.oo:
+            first, second = self._endless_moments(work)
+            return work.answer(label, self._endless_variance(work), second - first**2, _BY_QUADRATURE)
+        (first, first_check), (second, second_check) = self._first_moment(t, work), self._second_moment(t, work)
+        formula = expectation(self.name(t) ** 2) - expectation(self.name(t)) ** 2
+        work.step(label, formula, "Definition of the variance")
+        value = second - first**2 if self.law.is_general else fold(second - first**2, t, work)
+        return work.answer(label, value, second_check - first_check**2, times=(t,))
+
+    def _undiscounted(self, label: sp.Expr, work: Derivation) -> Result:
+        each = mean_of(self.amount, self.law, work)
+        side = 0 if self.amount == 0 else work.domain.sign(each)
+        if side is None and -1 not in work.domain.signs(each):
+            work.require(each > 0, "the amount per cycle must be positive")
+            side = 1
+        if not side and self.amount != 0:
+            raise work.fail("the limit depends on the sign of the mean amount per cycle; ask for a finite t")
+        value = side * sp.oo if side else sp.S.Zero
+        work.step(label, value, "With no discounting, each of endless cycles adds the same mean")
+        return work.answer(label, value, None)
+
+    def _factor(self, damping: int, work: Derivation) -> sp.Expr:
+        factor = sp.exp(-damping * self.rate * X)
+        value = work.tidy(finite_mean_of(factor, self.law, work, "the discount factor"))
+        reason = "The mean discount over one cycle" + (", at twice the rate" if damping == 2 else "")
+        work.step(expectation(shown(factor)), value, reason)
+        return value
+
+    def _endless_mean(self, work: Derivation) -> tuple[sp.Expr, sp.Basic]:
+        work.require(self.rate > 0, "an endless horizon needs a positive rate")
+        label, factor = expectation(self.name(sp.oo)), sp.exp(-self.rate * X)
+        names = expectation(shown(self.amount * factor)), expectation(shown(factor))
+        if not self.amount.has(X):
+            names = self.amount * names[1], names[1]
+        work.step(label, names[0] + names[1] * label, _FIRST)
+        work.step(label, names[0] / (1 - names[1]), "Solve for the mean")
+        discount = self._factor(1, work)
+        paid, finite = self.amount * discount, sp.true
+        if self.amount.has(X):
+            paid, finite = finite_part(mean_of(self.amount * factor, self.law, work))
+            work.step(names[0], paid, "The mean discounted cost of the first cycle")
+        return work.tidy(paid / (1 - discount)), finite
+
+    def _endless_variance(self, work: Derivation) -> sp.Expr:
+        """K = D·(g + K′) for the first cycle's discount D, so Var K = Var[D·(g + E K)] + E D²·Var K."""
+        label, factor = variance(self.name(sp.oo)), sp.exp(-self.rate * X)
+        mean, finite = self._endless_mean(work)
+        work.require(finite, "the mean cost is infinite")
+        work.step(expectation(self.name(sp.oo)), mean, "Put in the means")
+        first_cycle = variance(shown(factor) * (shown(self.amount) + expectation(self.name(sp.oo))))
+        named = expectation(shown(factor**2))
+        work.step(label, first_cycle + named * label, "Law of total variance, given the first cycle")
+        work.step(label, first_cycle / (1 - named), "Solve for the variance")
+        once, twice = self._factor(1, work), self._factor(2, work)
+        if not self.amount.has(X):
+            return work.tidy(self.amount**2 * (twice - once**2) / ((1 - twice) * (1 - once) ** 2))
+        square, finite = finite_part(mean_of(self.amount**2 * factor**2, self.law, work))
+        if finite is sp.false:
+            return sp.oo
+        cross = finite_mean_of(self.amount * factor**2, self.law, work, "the discounted cost")
+        spread = square + 2 * mean * cross + mean**2 * (twice - 1)
+        return infinite_unless(work.tidy(spread / (1 - twice)), finite, work.domain)
+
+    def _endless_moments(self, work: Derivation) -> tuple[sp.Expr, sp.Expr]:
+        """The total masses of the streams."""
+        work.require(self.rate > 0, "an endless horizon needs a positive rate")
+
+        def mass(power: int, damping: int) -> sp.Expr:
+            rate = damping * self.rate
+            last = references.expectation(self.law, self.amount**power * sp.exp(-rate * X), work)
+            return last / (1 - references.transform(self.law, rate, work))
+
+        return mass(1, 1), mass(2, 2) + 2 * mass(1, 2) * mass(1, 1)

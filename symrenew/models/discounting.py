@@ -1,0 +1,74 @@
+"""The present value of the costs of renewals."""
+
+from typing import Any
+
+import sympy as sp
+
+from symrenew.core.printing import text
+from symrenew.core.refinement import refine
+from symrenew.core.result import Result
+from symrenew.core.symbols import X
+from symrenew.core.vocabulary import Vocabulary
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.models.accumulation import Accumulation
+from symrenew.models.cycle_amounts import read_amount
+from symrenew.processes.process import require_progress
+
+
+class DiscountedCost(Vocabulary):
+    """K(t) = Σ cost·exp(−rate·Sₙ), over the renewals Sₙ in [0, t]. The first installation is not counted.
+
+    Parameters
+    ----------
+    lifetime
+        The law of the time between renewals. A law on the whole numbers gives discrete time.
+    cost
+        The cost of a renewal: a constant, or an expression in the length x of the cycle that it ends.
+    rate
+        The discount rate r. For a discount factor α per period it is −log α, and for interest i per
+        period it is log(1 + i).
+    variable
+        The symbol for the length, if it is not called x.
+
+    Examples
+    --------
+    >>> from sympy import oo, symbols
+    >>> from symrenew import Exponential
+    >>> lam, c, r = symbols("lambda c r")
+    >>> costs = DiscountedCost(Exponential(lam), cost=c, rate=r)
+    >>> costs.mean(oo), costs.variance(oo)
+    (c*lambda/r, c**2*lambda/(2*r))
+    """
+
+    def __init__(self, lifetime: Any, *, cost: Any, rate: Any, variable: Any = None) -> None:
+        work = Derivation("DiscountedCost")
+        law = work.law(lifetime)
+        require_progress(law, work)
+        amount = read_amount(cost, "cost", variable, law, work)
+        if amount.has(X):
+            inside = work.domain.given(law.low < X, *([] if law.high is sp.oo else [law.high > X]))
+            if law.low != law.high and inside.decide(refine(amount, inside) < 0):
+                raise work.fail(f"cost cannot be negative, but {text(sp.S(cost))} is for every lifetime")
+        else:
+            work.nonnegative(amount, "cost")
+        discount = work.nonnegative(rate, "rate")
+        if discount.free_symbols:
+            work.positive(discount, "rate")
+        self._total = Accumulation(law, amount, discount, sp.Function("K"))
+        self._conditions, self._notes = work.domain.facts, work.notes
+
+    def _work(self, method: str) -> Derivation:
+        work = Derivation(f"DiscountedCost.{method}", self._total.law)
+        work.inherit(*self._conditions)
+        work.notes += self._notes
+        return work
+
+    def mean(self, t: Any) -> Result:
+        """Return E K(t). For a constant cost c, at ``oo`` it is c·f*(r)/(1 − f*(r))."""
+        work = self._work("mean")
+        return self._total.mean(work.time(t), work)
+
+    def variance(self, t: Any) -> Result:
+        """Return Var K(t). For a constant cost, at ``oo`` it is c²(f*(2r) − f*(r)²)/((1 − f*(2r))(1 − f*(r))²)."""
+        work = self._work("variance")
+        return self._total.variance(work.time(t), work)

@@ -1,0 +1,216 @@
+"""Sending a vehicle off as soon as N customers wait."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from symrenew.core.domain import Domain
+from symrenew.core.printing import text
+from symrenew.core.result import Result
+from symrenew.core.steps import Step, expectation
+from symrenew.core.symbols import apply, index, substitute
+from symrenew.core.unevaluated import computed
+from symrenew.core.verdict import Verdict
+from symrenew.core.verification import Route, verify
+from symrenew.core.vocabulary import Vocabulary
+from symrenew.lifetimes import references
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.models.whole_numbers import rounded
+
+if TYPE_CHECKING:
+    from flint import arb
+
+_G, _MU = sp.Function("g"), sp.Symbol("mu")
+_SIZE = sp.Dummy("N", positive=True)
+_BEST = sp.Symbol("N^*")
+_SEARCH = "a search over the cost rate, with the mean by quadrature"
+
+
+class Dispatch(Vocabulary):
+    """Customers arrive as a renewal process, and all leave together when N of them wait.
+
+    Parameters
+    ----------
+    interarrival
+        The law of the time between customers. Only its mean μ matters.
+    waiting_cost
+        The cost c of one customer's waiting, per unit of time.
+    dispatch_cost
+        The cost K of each departure.
+
+    Examples
+    --------
+    >>> from symrenew import Exponential
+    >>> depot = Dispatch(Exponential(mean=1), waiting_cost=2, dispatch_cost=6)
+    >>> depot.optimal_size(), depot.best_whole_sizes(), depot.optimal_cost_rate()
+    (sqrt(6), {2, 3}, 4)
+    """
+
+    def __init__(self, interarrival: Any, *, waiting_cost: Any, dispatch_cost: Any) -> None:
+        work = Derivation("Dispatch")
+        self._law = work.law(interarrival, "interarrival")
+        self._waiting = work.nonnegative(waiting_cost, "waiting_cost")
+        self._fixed = work.nonnegative(dispatch_cost, "dispatch_cost")
+        self._mean = self._law.finite_moment(1, work, "a cost per unit of time")
+        if work.domain.sign(self._mean) == 0:
+            raise work.fail("the time between customers is 0 with certainty")
+        self._conditions, self._notes = work.domain.facts, work.notes
+
+    def _work(self, method: str) -> Derivation:
+        work = Derivation(f"Dispatch.{method}", self._law)
+        work.inherit(*self._conditions)
+        work.notes += self._notes
+        return work
+
+    def _rate(self, size: sp.Expr, work: Derivation) -> sp.Expr:
+        n, cost, length = index("n"), expectation(sp.Symbol("R")), expectation(sp.Symbol("L"))
+        work.step(_G(size), cost / length, "Renewal reward theorem: a cycle ends with each departure")
+        work.step(_MU, self._mean, "The mean time between customers")
+        work.step(length, size * _MU, "A cycle lasts N arrivals")
+        waiting = sp.Sum(self._waiting * n * _MU, (n, 1, size - 1))
+        work.step(cost, self._fixed + waiting, "While n customers wait, a mean time μ passes")
+        total = sp.factor(substitute(sp.summation(n, (n, 1, _SIZE - 1)), {_SIZE: size}))
+        work.step(cost, self._fixed + self._waiting * _MU * total, "Sum the arithmetic series")
+        return sp.factor(self._waiting * total / size) + work.tidy(self._fixed / (size * self._mean))
+
+    def _rate_by_counting(self, size: sp.Expr, work: Derivation) -> sp.Expr:
+        """Customer n waits for the N − n after them. Newton's forward formula goes between whole N."""
+        mean, n = references.moment(self._law, sp.S.One, self._mean, work), index("n")
+        whole, part = sp.floor(size), size - sp.floor(size)
+        gaps = sp.Sum(whole - n, (n, 1, whole)) + part * (whole + (part - 1) / 2)
+        return (self._fixed + self._waiting * mean * gaps) / (size * mean)
+
+    def cost_rate(self, N: Any) -> Result:
+        """Return the long-run cost per unit of time, g(N) = c(N − 1)/2 + K/(Nμ), for N ≥ 1."""
+        work = self._work("cost_rate")
+        size = work.real(N, "N")
+        work.require(size >= 1, f"N must be 1 or more, not {text(size)}")
+        if work.domain.is_integer(size) is False:
+            work.notes.append("N is not whole, so this is the formula's value and no policy's cost.")
+        value = self._rate(size, work)
+        return work.answer(_G(size), value, self._rate_by_counting(size, work), "each customer's own wait")
+
+    def _balance(self, work: Derivation) -> tuple[sp.Expr, sp.Expr]:
+        """Return g, and the square of the N at which its slope is 0."""
+        rate = self._rate(_SIZE, work)
+        work.step(_G(_SIZE), rate, "Divide")
+        if self._waiting == 0 and self._fixed == 0:
+            raise work.fail("both costs are 0, so every size is as good as any other")
+        if self._waiting == 0:
+            work.require(self._fixed > 0, "both costs are 0")
+            work.step(_BEST, sp.oo, "Waiting is free, so g falls for ever")
+            return rate, sp.oo
+        work.require(self._waiting > 0, "waiting_cost must be positive")
+        top, _, constant = (sp.expand(rate.diff(_SIZE) * _SIZE**2).coeff(_SIZE, k) for k in (2, 1, 0))
+        return rate, work.tidy(-constant / top)
+
+    def optimal_size(self) -> Result:
+        """Return the real N ≥ 1 that makes the cost rate least: √(2K/(cμ)). See `best_whole_sizes` too."""
+        work = self._work("optimal_size")
+        rate, square = self._balance(work)
+        if square is sp.oo:
+            return work.answer(_BEST, sp.oo, None)
+        work.step(sp.Derivative(_G(_SIZE), _SIZE), rate.diff(_SIZE), "g is convex, so look for a zero slope")
+        if work.domain.decide(square < 1):
+            value = sp.S.One
+            work.step(_BEST, value, "The slope is positive for all N ≥ 1")
+        else:
+            work.require(square >= 1, "the best size is 1")
+            value = sp.sqrt(square)
+            work.step(_BEST, value, "Solve for N")
+        if not square.free_symbols and not value.is_Integer:
+            sizes = " and ".join(map(text, dict.fromkeys(_best_whole(square))))
+            work.notes.append(f"Among whole numbers the cost is least at N = {sizes}.")
+        curve = sp.Lambda(_SIZE, self._rate_by_counting(_SIZE, work))
+        return work.answer(_BEST, value, computed(_BEST, _least_point, curve), _SEARCH)
+
+    def _whole_sizes(self, work: Derivation) -> tuple[sp.Expr, sp.Expr, sp.Expr]:
+        rate, square = self._balance(work)
+        if square is sp.oo:
+            return rate, sp.oo, sp.oo
+        if square != 0:
+            work.require(self._fixed > 0, "dispatch_cost must be positive")
+        gain = sp.factor(substitute(rate, {_SIZE: _SIZE + 1}) - rate)
+        work.step(_G(_SIZE + 1) - _G(_SIZE), gain, "The change from waiting for one more customer")
+        between = sp.And(
+            sp.Le(_SIZE * (_SIZE - 1), square, evaluate=False),
+            sp.Le(square, _SIZE * (_SIZE + 1), evaluate=False),
+            evaluate=False,
+        )
+        work.steps.append(Step(between, "g is convex, so N is best if neither neighbour costs less"))
+        return rate, *_best_whole(square)
+
+    def _searched(self, work: Derivation) -> list[sp.Expr]:
+        curve = sp.Lambda(_SIZE, self._rate_by_counting(_SIZE, work))
+        return [computed(_BEST, _least_whole, curve, side) for side in (0, 1)]
+
+    def best_whole_sizes(self) -> Result:
+        """Return the set of the whole N that cost least: those with N(N − 1) ≤ 2K/(cμ) ≤ N(N + 1)."""
+        work = self._work("best_whole_sizes")
+        _, low, high = self._whole_sizes(work)
+        sizes = sp.FiniteSet(low, high)
+        if low is sp.oo:
+            return work.answer(_BEST, sizes, None)
+        work.steps.append(Step(sp.Contains(_BEST, sizes, evaluate=False), "Solve the two inequalities"))
+        result = work.answer(_BEST, sizes, sp.Tuple(*self._searched(work)), _SEARCH)
+        assert result._route is not None
+        return replace(result, _route=replace(result._route, judge=_judge_sizes))
+
+    def optimal_cost_rate(self) -> Result:
+        """Return the cost rate at a best whole size."""
+        work = self._work("optimal_cost_rate")
+        rate, size, _ = self._whole_sizes(work)
+        if size is sp.oo:
+            return work.answer(_G(_BEST), sp.S.Zero, None)
+        work.step(_BEST, size, "The smallest best size")
+        reference = self._rate_by_counting(self._searched(work)[0], work)
+        value = substitute(rate, {_SIZE: size})
+        return work.answer(_G(_BEST), work.tidy(value) if size.is_Integer else value, reference, _SEARCH)
+
+
+def _best_whole(square: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
+    root = (sp.sqrt(4 * square + 1) - 1) / 2
+    return (sp.S.One, sp.S.One) if square == 0 else (rounded(root, up=True), rounded(root, up=False) + 1)
+
+
+def _judge_sizes(sizes: sp.Basic, reference: sp.Basic, domain: Domain) -> Verdict:
+    """A set loses its order and its repeats, so compare its ends."""
+    if isinstance(sizes, sp.FiniteSet):
+        sizes = sp.Tuple(sp.Min(*sizes.args), sp.Max(*sizes.args))
+    return verify(sizes, Route(_SEARCH, reference), domain)
+
+
+def _least_whole(curve: sp.Lambda, last: sp.Expr, bits: int) -> arb:
+    """Return the first or the last whole N at which a convex curve is least. A tie is one within rounding."""
+    from flint import arb
+
+    from symrenew.core.evaluation import enclose
+
+    def goes_on(size: int) -> bool:
+        change = enclose(apply(curve, size + 1), 50) - enclose(apply(curve, size), 50)
+        return not change > 0 if last else bool(change < 0)
+
+    low, high = 0, 1
+    while goes_on(high):
+        low, high = high, 2 * high
+    while high - low > 1:
+        middle = (low + high) // 2
+        low, high = (middle, high) if goes_on(middle) else (low, middle)
+    return arb(high)
+
+
+def _least_point(curve: sp.Lambda, bits: int) -> arb:
+    """Halve a bracket around the best whole size, by the sign of a central difference."""
+    from symrenew.core.evaluation import enclose
+
+    whole = sp.Integer(int(_least_whole(curve, sp.S.Zero, bits).unique_fmpz()))
+    low, high, step = sp.Max(1, whole - 1), whole + 1, sp.Rational(1, 2**24)
+    for _ in range(32):
+        middle = (low + high) / 2
+        near = min(step, middle - 1)
+        rising = enclose(apply(curve, middle + near) - apply(curve, middle - near), 4) > 0
+        low, high = (low, middle) if rising else (middle, high)
+    return enclose(low - step / 64, bits).union(enclose(high + step / 64, bits))

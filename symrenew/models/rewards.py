@@ -1,0 +1,112 @@
+"""Rewards earned at the end of each cycle."""
+
+from typing import Any
+
+import sympy as sp
+
+from symrenew.core.refinement import refine
+from symrenew.core.result import Result
+from symrenew.core.steps import expectation, notation
+from symrenew.core.symbols import X
+from symrenew.core.vocabulary import Vocabulary
+from symrenew.lifetimes import references
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.models.accumulation import Accumulation
+from symrenew.models.cycle_amounts import LENGTH, finite_mean_of, mean_of, read_amount, shown
+from symrenew.processes.process import period_of, require_progress
+from symrenew.transforms.moments import finite_part
+
+_TOTAL, _ONE, _T = sp.Function("R"), sp.Symbol("R_1"), sp.Symbol("t")
+
+
+class RenewalReward(Vocabulary):
+    """A renewal process that pays `reward` at the end of each cycle. R(t) is the total paid in [0, t].
+
+    Parameters
+    ----------
+    lifetime
+        The law of a cycle's length.
+    reward
+        A constant, or an expression in the cycle's length x. It may be negative. For a reward that is
+        random even when the length is known, give its mean: all but `variance` still hold.
+    variable
+        The symbol for the length, if it is not called x.
+
+    Examples
+    --------
+    >>> from sympy import symbols
+    >>> from symrenew import Uniform
+    >>> b, x = symbols("b x")
+    >>> RenewalReward(Uniform(0, b), reward=x**2).rate()
+    2*b/3
+    """
+
+    def __init__(self, lifetime: Any, *, reward: Any, variable: Any = None) -> None:
+        work = Derivation("RenewalReward")
+        self._law = work.law(lifetime)
+        require_progress(self._law, work)
+        self._reward = read_amount(reward, "reward", variable, self._law, work)
+        self._total = Accumulation(self._law, self._reward, sp.S.Zero, _TOTAL)
+        self._conditions, self._notes = work.domain.facts, work.notes
+
+    def _work(self, method: str) -> Derivation:
+        work = Derivation(f"RenewalReward.{method}", self._law)
+        work.inherit(*self._conditions)
+        work.notes += self._notes
+        return work
+
+    def rate(self) -> Result:
+        """Return the limit of R(t)/t and of E R(t)/t: the mean reward of a cycle over its mean length."""
+        work, law = self._work("rate"), self._law
+        label = notation("lim {}", r"\lim_{{t \to \infty}} {}", _TOTAL(_T) / _T)
+        theorem = "Renewal reward theorem, which needs one of the two means to be finite"
+        work.step(label, expectation(_ONE) / expectation(LENGTH), theorem)
+        reward, length = mean_of(self._reward, law, work), law.moment(1, work)
+        if self._reward.has(X):
+            work.step(expectation(_ONE), expectation(shown(self._reward)), "The reward depends on the length")
+        work.step(expectation(_ONE), reward, "The mean reward of a cycle")
+        work.step(expectation(LENGTH), length, "The mean length of a cycle")
+        (top, top_finite), (bottom, bottom_finite) = finite_part(reward), finite_part(length)
+        work.require(
+            sp.Or(top_finite, bottom_finite), "the reward and the length of a cycle both have an infinite mean"
+        )
+        cases = ((work.tidy(top / bottom), top_finite & bottom_finite), (0, top_finite), (sp.oo, True))
+        value = refine(sp.Piecewise(*cases), work.domain)
+        ratio = references.expectation(law, self._reward, work) / references.moment(law, sp.S.One, length, work)
+        reference = sp.Piecewise((ratio, top_finite & bottom_finite), (sp.nan, True))
+        return work.answer(label, value, reference, "both means by quadrature")
+
+    def expected_reward(self, t: Any) -> Result:
+        """Return E R(t), from the cycles that end by t. It solves Z(t) = E[R₁; X ≤ t] + (Z ∗ dF)(t)."""
+        work = self._work("expected_reward")
+        return self._total.mean(work.time(t), work)
+
+    def variance(self, t: Any) -> Result:
+        """Return Var R(t), for a reward that the cycle's length fixes."""
+        work = self._work("variance")
+        return self._total.variance(work.nonnegative(t, "t"), work)
+
+    def asymptote(self, t: Any) -> Result:
+        """Return the line that E R(t) approaches: ρt + (ρE X²/2 − E[XR₁])/μ, where ρ is the rate.
+
+        For a law of span h, t runs through the multiples of h, and the constant is larger by ρh/2.
+        """
+        work, law = self._work("asymptote"), self._law
+        t, span = work.nonnegative(t, "t"), period_of(law, work) or sp.S.Zero
+        if span != 0:
+            work.notes.append(f"The law is on a lattice: this holds along the multiples of {span}.")
+        second, mean = (law.finite_moment(k, work, "the constant term") for k in (2, 1))
+        parts = {"the reward": self._reward, "the reward times the length": X * self._reward}
+        reward, cross = (finite_mean_of(function, law, work, what) for what, function in parts.items())
+        rho, rate = sp.Symbol("rho"), work.tidy(reward / mean)
+        work.step(rho, rate, "The long-run rate, by the renewal reward theorem")
+        label = notation("lim {}", r"\lim_{{t \to \infty}} \left({}\right)", expectation(_TOTAL(_T)) - rho * _T)
+        named = (rho * expectation(LENGTH**2) / 2 - expectation(LENGTH * _ONE)) / expectation(LENGTH)
+        work.step(label, named + rho * span / 2, "Key renewal theorem, for the equation that this gap solves")
+        constant = work.tidy((rate * second / 2 - cross) / mean + rate * span / 2)
+        work.step(label, constant, "Put in the means")
+        # By Wald's identity: all that is paid up to the first renewal after t, less that last reward.
+        one, two, paid, biased = (references.expectation(law, g, work) for g in (X, X**2, *parts.values()))
+        reference = paid * (t + two / (2 * one) + span / 2) / one - biased / one
+        route = "Wald's identity, with the means by quadrature"
+        return work.answer(None, rate * t + constant, reference, route, kind="asymptotic")
