@@ -14,11 +14,9 @@ from symrenew.core.errors import PrecisionError
 from symrenew.core.evaluation import balls
 from symrenew.core.measures import UNIT, ZERO, Lattice, Measure, Part, Point
 from symrenew.numerics import delays, sequences
-from symrenew.numerics.delays import Algebra, Ruler, Series, count
+from symrenew.numerics.delays import Algebra, Ruler, Series
 
-__all__ = ["count", "enclose", "leaf_series", "listing", "sparse"]
-
-_BUDGET = 3_000_000
+_BUDGET = 1_500_000
 _FINEST = 20_000
 
 
@@ -33,11 +31,24 @@ def leaf_series(leaf: Measure, scale: Ruler, last: int) -> Series:
     return {offset + k * span: mass for k, mass in enumerate(sequences.masses(leaf, wanted)) if not mass == 0}
 
 
+class _Doubling(Algebra):
+    """Sums a geometric series as (1 + b)(1 + b²)(1 + b⁴)…, not by its recursion."""
+
+    def _geometric(self, base: Series, one: arb) -> Series:
+        gain = one / (1 - base.get(0, 0))
+        total, power = {0: one * gain}, {place: mass * gain for place, mass in base.items() if place}
+        while power:
+            total, power = self._times(total, {0: one} | power), self._times(power, power)
+        return total
+
+
 @lru_cache(maxsize=32)
-def sparse(measure: Measure, scale: Ruler, last: int, bits: int) -> Series:
-    """Return the atoms one by one, by the plain recursion."""
+def sparse(measure: Measure, scale: Ruler, last: int, bits: int, algebra: type[Algebra] = Algebra) -> Series:
+    """Return the atoms one by one."""
     with ctx.workprec(bits):
-        return Algebra(lambda leaf: leaf_series(leaf, scale, last), sequences.number, last, _BUDGET).of(measure)
+        return algebra(lambda leaf: leaf_series(leaf, scale, last), sequences.number, last, _BUDGET).of(
+            measure
+        )
 
 
 def is_dense(scale: Ruler, last: int) -> bool:
@@ -46,11 +57,8 @@ def is_dense(scale: Ruler, last: int) -> bool:
     return not scale.slack and longest <= max(_FINEST, 20 * len(scale.marks))
 
 
-def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int, *, plainly: bool = False) -> arb:
-    """Return the mass at t ≥ 0, or up to it, of a tree without densities.
-
-    `plainly` asks for the recursion even where power series would be faster.
-    """
+def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int, *, again: bool = False) -> arb:
+    """Return the mass at t ≥ 0, or up to it, of a tree without densities; with `again`, by another route."""
     if measure == ZERO:
         return arb(0)
     if measure == UNIT:
@@ -61,12 +69,15 @@ def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int, *, plainly: boo
         return arb(0)
     precision = (bits + 8 * last.bit_length() * (not scale.slack) + 95) // 64 * 64
     for _ in range(4):
-        if is_dense(scale, last) and not plainly:
+        dense = is_dense(scale, last)
+        if dense and not again:
             value = sequences.term(measure, scale, last, part == "cumulative", precision)
         else:
-            found = sparse(measure, scale, last, precision)
+            found = sparse(measure, scale, last, precision, _Doubling if again and not dense else Algebra)
             with ctx.workprec(precision):
-                value = sum((m for place, m in found.items() if part == "cumulative" or place >= first), arb(0))
+                value = sum(
+                    (m for place, m in found.items() if part == "cumulative" or place >= first), arb(0)
+                )
         if balls.accuracy(value) >= bits:
             break
         precision *= 2

@@ -32,6 +32,7 @@ _MOST_KINKS = 600
 
 # Places where a function is not smooth, each with roughly the order of the first derivative that jumps.
 Kinks = tuple[Array, Array]
+Function = Callable[[Array], Estimate]
 
 
 @dataclass(frozen=True)
@@ -171,10 +172,12 @@ def too_narrow(left: Array, right: Array, plan: Plan) -> Array:
 
 
 def too_intricate() -> PrecisionError:
-    return PrecisionError("no digit could be guaranteed: the function has too many kinks or ripples by this time")
+    return PrecisionError(
+        "no digit could be guaranteed: the function has too many kinks or ripples by this time"
+    )
 
 
-def fit(function: Callable[[Array], Estimate], edges: Array, kinks: Kinks, plan: Plan) -> Curve:
+def fit(function: Function, edges: Array, kinks: Kinks, plan: Plan) -> Curve:
     """Interpolate a function that returns values and errors, cutting panels until it is resolved."""
     left, right = edges[:-1], edges[1:]
     done: list[tuple[Array, Array, Array]] = []

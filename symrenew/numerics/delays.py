@@ -16,7 +16,7 @@ from typing import Any
 import sympy as sp
 from flint import ctx
 
-from symrenew.core import evaluation
+from symrenew.core import evaluation, measures
 from symrenew.core.errors import PrecisionError, SymrenewError
 from symrenew.core.evaluation.balls import magnitude
 from symrenew.core.measures import Combination, Lattice, Measure, Point, Power, Product, Renewal, leaves
@@ -92,7 +92,9 @@ def places_of(measure: Measure) -> tuple[sp.Expr, ...]:
 
 def height(t: sp.Expr) -> int:
     """Return the `digits` that a ruler needs for t, rounded up so that rulers are shared."""
-    return (sum(number.p.bit_length() + number.q.bit_length() for number in t.atoms(sp.Rational)) + 127) & ~127
+    return (
+        sum(number.p.bit_length() + number.q.bit_length() for number in t.atoms(sp.Rational)) + 127
+    ) & ~127
 
 
 def count(power: Power) -> int:
@@ -100,6 +102,15 @@ def count(power: Power) -> int:
     if not (exponent.is_Integer and exponent >= 0):
         raise SymrenewError(f"a number of renewals must be a whole number from 0, not {exponent}")
     return int(exponent)
+
+
+def halves(measure: Power | Product) -> tuple[Measure, Measure]:
+    """Return two factors of a product, or of a power from the second on."""
+    if isinstance(measure, Product):
+        return measure.factors[0], measures.convolve(*measure.factors[1:])
+    # The largest power of two is split off, so that neighbouring powers share their factors.
+    half = 1 << (count(measure) - 1).bit_length() - 1
+    return measures.power(measure.base, half), measures.power(measure.base, count(measure) - half)
 
 
 class Algebra:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -12,33 +13,42 @@ from symrenew.core import arrays, evaluation
 from symrenew.core.arrays.functions import EPS, Array, Estimate
 from symrenew.core.errors import SymrenewError
 from symrenew.core.evaluation.balls import widened
-from symrenew.core.measures import Density, Part
+from symrenew.core.measures import Density, Measure, Part, leaves
 from symrenew.core.symbols import apply
 from symrenew.core.unevaluated import Unevaluated
 from symrenew.numerics import curves
 from symrenew.numerics.convolution import SHARES, WEIGHTS, ladder
 from symrenew.numerics.curves import Curve, Plan
 
+DEPTH = 0.1
 _TOLERANCE = 2e-14
 
 
-def value(leaf: Density, part: Part, t: sp.Expr, bits: int) -> arb:
-    """Return the leaf's own formula at t ≥ 0."""
-    function = leaf.cumulative if part == "cumulative" else leaf.density
-    if t == 0 and part == "cumulative":
-        return arb(0)
+@lru_cache(maxsize=512)
+def densities(measure: Measure) -> tuple[Density, ...]:
+    return tuple(leaf for leaf in leaves(measure) if isinstance(leaf, Density))
+
+
+@lru_cache(maxsize=256)
+def formula_at(function: sp.Lambda, t: sp.Expr) -> sp.Expr:
+    """Return a function at t, or its limit from the right where the formula is undefined."""
     formula = apply(function, t)
     if formula.has(sp.nan, sp.zoo):
         step = sp.Dummy(positive=True)
         formula = sp.limit(apply(function, t + step), step, 0)
-    return evaluation.enclose(formula, bits)
+    return formula
+
+
+def value(leaf: Density, part: Part, t: sp.Expr, bits: int) -> arb:
+    """Return the leaf's own formula at t > 0."""
+    return evaluation.enclose(formula_at(getattr(leaf, part), t), bits)
 
 
 def value_from_other_part(leaf: Density, part: Part, t: sp.Expr, bits: int) -> arb:
     """Return the cumulative function by integrating the density, or the density by differencing."""
     if part == "cumulative" and not leaf.density.has(Unevaluated):
         return evaluation.enclose(sp.Integral(leaf.density.expr, (leaf.density.variables[0], 0, t)), bits)
-    if part == "cumulative" or is_costly(leaf.cumulative) or t == 0 or t in leaf.breaks:
+    if part == "cumulative" or is_costly(leaf.cumulative) or t in leaf.breaks:
         return value(leaf, part, t, bits)
     steps, here = (t / 2**bits, t / 2 ** (2 * bits)), apply(leaf.cumulative, t)
     rough, fine = (evaluation.enclose((apply(leaf.cumulative, t + h) - here) / h, bits) for h in steps)
@@ -75,6 +85,18 @@ def length(leaf: Density, horizon: float) -> float:
     return float(places[sizes >= sizes.max() / 2][-1]) if sizes.any() else horizon
 
 
+def scale(leaf: Density, time: float) -> float:
+    """Return the leaf's time scale, however many powers of ten it lies below `time`."""
+    horizon = 2.0 ** math.frexp(min(time, 1e300))[1]
+    while horizon > 1e-250 and (shorter := length(leaf, horizon)) < horizon * 2.0**-20:
+        horizon = shorter
+    return length(leaf, horizon)
+
+
+def plan(measure: Measure, horizon: float, depth: float = DEPTH) -> Plan:
+    return Plan(horizon, min(length(leaf, horizon) for leaf in densities(measure)), _TOLERANCE, depth)
+
+
 @lru_cache(maxsize=64)
 def curve(leaf: Density, plan: Plan) -> Curve:
     places = np.append(0, breaks_of(leaf))
@@ -106,21 +128,28 @@ class _Primitive:
             if left.size > curves.MOST_PANELS:
                 raise curves.too_intricate()
             middle = left + (right - left) * 0.47
-            whole, first, second = (self._gauss(*ends) for ends in ((left, right), (left, middle), (middle, right)))
+            whole, first, second = (
+                self._gauss(*ends) for ends in ((left, right), (left, middle), (middle, right))
+            )
             masses, noise = first[0] + second[0], first[1] + second[1]
             errors, total = abs(masses - whole[0]), max(total, abs(masses).sum())
             good = errors <= 4 * noise + EPS * (abs(masses) + plan.depth * total)
             sliver = ~good & (right - left < 1e-9 * right + 1e-18 * plan.length)
             for i in np.flatnonzero(sliver):
                 ends = (exact.get(x, sp.Rational(x)) for x in (float(left[i]), float(right[i])))
-                ball = evaluation.enclose(sp.Integral(leaf.density.expr, (*leaf.density.variables, *ends)), 50)
+                ball = evaluation.enclose(
+                    sp.Integral(leaf.density.expr, (*leaf.density.variables, *ends)), 50
+                )
                 masses[i], errors[i], noise[i] = float(ball), float(ball.rad()), 0
             good |= sliver
             cells.append((left[good], masses[good], (errors + noise)[good], sliver[good]))
             left, right = np.append(left[~good], middle[~good]), np.append(middle[~good], right[~good])
         starts, masses, errors, slivers = map(np.concatenate, zip(*cells, strict=True))
         order = np.argsort(starts)
-        self.edges, self.doubts = np.append(starts[order], edges[-1]), np.append((abs(masses) * slivers)[order], 0)
+        self.edges, self.doubts = (
+            np.append(starts[order], edges[-1]),
+            np.append((abs(masses) * slivers)[order], 0),
+        )
         self.totals, self.errors = (np.append(0, np.cumsum(x[order])) for x in (masses, errors))
         check = value(leaf, "cumulative", sp.Rational(edges[-1]), 30)
         if abs(float(check) - self.totals[-1]) > 1e-7 * total + 100 * float(check.rad()):

@@ -20,7 +20,7 @@ from symrenew.core.errors import PrecisionError
 from symrenew.core.evaluation import balls
 from symrenew.core.evaluation.compiler import compiled
 from symrenew.core.measures import Combination, Lattice, Measure, Point, Power, Product, Renewal
-from symrenew.numerics.delays import Ruler, count
+from symrenew.numerics.delays import Ruler, count, halves
 
 SHORT = 2048
 _MOST_MASSES = 20_000_000
@@ -68,13 +68,14 @@ def _leaf(leaf: Point | Lattice, scale: Ruler, size: int, whole: bool) -> Ratio:
     return arb_poly(row).left_shift(scale.ticks(leaf.offset)), arb_poly([1])
 
 
-def _inverse(series: arb_poly, size: int) -> arb_poly:
-    inverse, known = arb_poly([1 / series[0]]), 1
+def inverse(series: arb_poly, size: int) -> arb_poly:
+    """Return 1/series modulo z^size, by Newton's method."""
+    found, known = arb_poly([1 / series[0]]), 1
     while known < size:
         wanted = min(2 * known, size)
-        excess = (series.truncate(wanted) * inverse).truncate(wanted).right_shift(known)
-        inverse, known = inverse - (inverse * excess).truncate(wanted - known).left_shift(known), wanted
-    return inverse
+        excess = (series.truncate(wanted) * found).truncate(wanted).right_shift(known)
+        found, known = found - (found * excess).truncate(wanted - known).left_shift(known), wanted
+    return found
 
 
 @lru_cache(maxsize=128)
@@ -102,11 +103,10 @@ def _ratio(measure: Measure, scale: Ruler, size: int, whole: bool, bits: int) ->
         exponent = count(measure)
         if exponent < 2:
             return of(measure.base) if exponent else total
-        half = 1 << (exponent - 1).bit_length() - 1
-        return times(*(of(Power(measure.base, sp.Integer(n))) for n in (half, exponent - half)))
+        return times(*map(of, halves(measure)))
     if isinstance(measure, Renewal):
         p, q = of(measure.base)
-        return (_inverse(q - p, size), q) if whole else (q, q - p)
+        return (inverse(q - p, size), q) if whole else (q, q - p)
     return _leaf(measure, scale, size, whole)
 
 

@@ -6,6 +6,7 @@ Every node becomes atoms, which `atoms` supplies exactly, and a curve. No transf
 from __future__ import annotations
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -16,14 +17,14 @@ from flint import arb
 from symrenew.core import evaluation, measures
 from symrenew.core.arrays.functions import EPS, Array, Estimate
 from symrenew.core.errors import PrecisionError
-from symrenew.core.measures import Combination, Density, Measure, Part, Power, Product, Renewal
+from symrenew.core.measures import Combination, Density, Measure, Part, Power, Renewal
 from symrenew.numerics import atoms, leaves
 from symrenew.numerics.convolution import Atoms, convolved, superposed
 from symrenew.numerics.curves import CLOSE, DEGREE, Curve, Plan, horner
+from symrenew.numerics.delays import count, halves
 from symrenew.numerics.volterra import renewal_curve
 
-TOLERANCE = 2e-14
-_DEPTHS = (0.1, 1e-12, 1e-50, 1e-250)
+_DEPTHS = (leaves.DEPTH, 1e-12, 1e-50, 1e-250)
 _ONE = Atoms(np.zeros(1), np.ones(1))
 
 
@@ -42,7 +43,7 @@ def _parts(measure: Measure, plan: Plan) -> _Parts:
 def _curve(measure: Measure, listed: Atoms, plan: Plan) -> Curve | None:
     if isinstance(measure, Density):
         return leaves.curve(measure, plan)
-    if not has_density(measure):
+    if not leaves.densities(measure):
         return None
     if isinstance(measure, Combination):
         weights = [np.array([float(evaluation.enclose(weight, 60))]) for weight, _ in measure.terms]
@@ -52,17 +53,15 @@ def _curve(measure: Measure, listed: Atoms, plan: Plan) -> Curve | None:
         base = _parts(measure.base, plan)
         forcing = _sum([(listed, base.curve)], plan)
         return forcing and base.curve and renewal_curve(base.atoms, base.curve, listed, forcing, plan)
-    if isinstance(measure, Power):
-        count = atoms.count(measure)
-        if count < 2:
-            return _parts(measures.power(measure.base, count), plan).curve
-        # The largest power of two is split off, so that neighbouring powers share their factors.
-        half = 1 << (count - 1).bit_length() - 1
-        pair = measures.power(measure.base, half), measures.power(measure.base, count - half)
-    else:
-        assert isinstance(measure, Product)
-        pair = measure.factors[0], measures.convolve(*measure.factors[1:])
-    first, second = (_parts(factor, plan) for factor in pair)
+    if isinstance(measure, Power) and count(measure) < 2:
+        return _parts(measures.power(measure.base, count(measure)), plan).curve
+    for factor in measure.args:
+        # F ∗ U is U less its unit mass, which saves a convolution.
+        if isinstance(factor, Renewal) and Counter(measure.args) == Counter(
+            measures.convolve(factor.base, factor).args
+        ):
+            return _parts(factor, plan).curve
+    first, second = (_parts(factor, plan) for factor in halves(measure))
     both = first.curve and second.curve and convolved(first.curve, second.curve, plan)
     return _sum([(first.atoms, second.curve), (second.atoms, first.curve), (_ONE, both)], plan)
 
@@ -72,26 +71,32 @@ def _sum(terms: list[tuple[Atoms, Curve | None]], plan: Plan) -> Curve | None:
     return superposed(kept, plan) if kept else None
 
 
-def densities(measure: Measure) -> list[Density]:
-    return [leaf for leaf in measures.leaves(measure) if isinstance(leaf, Density)]
-
-
-def has_density(measure: Measure) -> bool:
-    return bool(densities(measure))
-
-
-def on_array(
-    measure: Measure, part: Part, times: Array, *, depth: float = _DEPTHS[0], tolerance: float = TOLERANCE
-) -> Estimate:
-    """Return the continuous part's cumulative function or density at times ≥ 0, not all 0."""
+def _solved(measure: Measure, last: float, depth: float) -> Curve | None:
     # Horizons come from a short list, so that neighbouring questions share their curves.
-    mantissa, exponent = math.frexp(float(times.max()) * (1 + 1e-9 if part == "cumulative" else 1.05))
-    horizon = math.ldexp(math.ceil(mantissa * 8) / 8, exponent)
+    mantissa, exponent = math.frexp(last * 1.05)
+    horizon = math.ldexp(math.ceil(mantissa * 4) / 4, exponent)
     if not 1e-250 < horizon < 1e250:
         raise PrecisionError("no digit could be guaranteed: the time is beyond double precision")
-    length = min(leaves.length(leaf, horizon) for leaf in densities(measure))
     with np.errstate(all="ignore"):
-        curve = _parts(measure, Plan(horizon, length, tolerance, depth)).curve
+        return _parts(measure, leaves.plan(measure, horizon, depth)).curve
+
+
+def frequency(measure: Measure, t: float, bits: int) -> float:
+    """Return an angular frequency above which no ripple is left at t, to `bits` bits.
+
+    Ripples die exponentially. One that matters at t is therefore still large enough, at an earlier
+    time, to have forced the panels there to be narrow.
+    """
+    curve = _solved(measure, t, _DEPTHS[0])
+    if curve is None:
+        return 0.0
+    first, last = curve.panel(t * min(0.9, 32 / bits) * np.array([0.6, 1]))
+    return float(DEGREE / np.diff(curve.edges)[first : last + 1].max())
+
+
+def on_array(measure: Measure, part: Part, times: Array, depth: float = _DEPTHS[0]) -> Estimate:
+    """Return the continuous part's cumulative function or density at times ≥ 0, not all 0."""
+    curve = _solved(measure, float(times.max()), depth)
     if curve is None:
         return np.zeros(len(times)), np.zeros(len(times))
     if part == "density":
@@ -111,7 +116,7 @@ def _density(curve: Curve, times: Array) -> Estimate:
     return horner(curve.slopes, panels, local), 2 * curve.errors[panels] * steepness
 
 
-def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int, tolerance: float = TOLERANCE) -> arb:
+def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int) -> arb:
     """Return the continuous part at t > 0, to at most about 40 bits."""
     place = float(evaluation.enclose(t, 60))
     times = np.array([place])
@@ -121,7 +126,7 @@ def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int, tolerance: floa
     best = None
     for depth in _DEPTHS:
         try:
-            values, errors = on_array(measure, part, times, depth=depth, tolerance=tolerance)
+            values, errors = on_array(measure, part, times, depth)
         except PrecisionError:
             if best is None:
                 raise

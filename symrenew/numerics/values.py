@@ -1,25 +1,34 @@
-"""The value of a tree of measures at one time or at many: the choice of route."""
+"""The value of a tree of measures at one time: the choice of route.
+
+Atoms are always counted exactly. For the continuous part the series is tried first, then inversion.
+The time-domain solution, which has about 12 digits, watches over the inversion and stands in for it.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from functools import lru_cache
 
-import numpy as np
 import sympy as sp
 from flint import arb, ctx
 
 from symrenew.core import evaluation, measures
 from symrenew.core.arrays.functions import Array, Estimate
 from symrenew.core.errors import PrecisionError
-from symrenew.core.measures import Density, Measure, Part, Point, Product
-from symrenew.numerics import atoms, leaves, time_domain
+from symrenew.core.evaluation import balls
+from symrenew.core.measures import Density, Measure, Part, Point, Product, Renewal
+from symrenew.numerics import atoms, delays, grids, inversion, leaves, series, start, terms, time_domain
 
 _CHECK_BITS = 34
+_ANSWER_BITS = 68
+_LONGEST_RECURSION = 400
+# The time-domain solution loses a digit for each tenfold of the time, and ripples are over by then.
+_MOST_LIFETIMES = 2**20
 Route = Callable[[Measure, Part, sp.Expr, int], arb]
 
 
 def _unshifted(measure: Measure) -> tuple[sp.Expr, Measure]:
+    """Return a delay, and the measure that it delays."""
     if isinstance(measure, Product) and isinstance(measure.factors[0], Point):
         return measure.factors[0].place, measures.convolve(*measure.factors[1:])
     return sp.S.Zero, measure
@@ -37,47 +46,108 @@ def _continuous(measure: Measure, part: Part, t: sp.Expr, bits: int, route: Rout
     for weight, term in measures.terms_of(measure):
         shift, term = _unshifted(term)
         side = _side(t - shift)
-        if side < 0 or (side == 0 and part == "cumulative") or not time_domain.has_density(term):
+        if side < 0 or (side == 0 and part == "cumulative") or not leaves.densities(term):
             continue
-        value = route(term, part, t - shift if side else sp.S.Zero, bits)
+        value = route(term, part, t - shift, bits) if side else _at_start(term, bits)
         with ctx.workprec(2 * bits + 64):
             total += evaluation.enclose(weight, bits + 32) * value
     return total
 
 
-def _value(measure: Measure, part: Part, t: sp.Expr, bits: int, route: Route, plainly: bool = False) -> arb:
-    t = sp.S(t)
+def _at_start(measure: Measure, bits: int) -> arb:
+    value = start.density(measure)
+    if value is not None:
+        return evaluation.enclose(value, bits)
+    return (
+        inversion.enclose(measure, "density", sp.S.Zero, bits, 0)
+        if terms.can_be_found(measure)
+        else balls.unknown()
+    )
+
+
+def _value(measure: Measure, part: Part, t: sp.Expr, bits: int, route: Route, jumps: Route) -> arb:
     if _side(t) < 0:
         return arb(0)
-    jumps = arb(0) if part == "density" else atoms.enclose(measures.atomic_part(measure), part, t, bits, plainly=plainly)
-    rest = arb(0) if part == "atom" else _continuous(measure, part, t, bits, route)
+    first = arb(0) if part == "density" else jumps(measures.atomic_part(measure), part, t, bits)
+    second = arb(0) if part == "atom" else _continuous(measure, part, t, bits, route)
     with ctx.workprec(2 * bits + 64):
-        return jumps + rest
+        return first + second
+
+
+def _watched(measure: Measure, part: Part, t: sp.Expr, bits: int) -> tuple[arb, bool]:
+    """Invert a transform found by quadrature, and compare with the time domain."""
+    time = float(evaluation.enclose(t, 60))
+    frequency: float | None = 0.0
+    latest = _MOST_LIFETIMES * max(leaves.scale(leaf, time) for leaf in leaves.densities(measure))
+    rough = time_domain.enclose(measure, part, t, bits) if time < latest else balls.unknown()
+    if balls.accuracy(rough) >= bits:
+        return rough, True
+    if measure.has(Renewal):
+        frequency = time_domain.frequency(measure, min(time, latest), bits)
+        if time > latest and frequency * latest < 8 * bits:
+            frequency = 0.0
+    fine = inversion.enclose(measure, part, t, bits, frequency, rough)
+    if not balls.radius(fine) < balls.radius(rough):
+        return rough, True
+    with ctx.workprec(2 * bits):
+        if fine.overlaps(balls.widened(rough, 10 * rough.rad())):
+            return fine, False
+        # Two routes that disagree leave only the digits that they share.
+        return fine.union(rough), True
+
+
+@lru_cache(maxsize=512)
+def _routed(measure: Measure, part: Part, t: sp.Expr, bits: int) -> tuple[arb, bool]:
+    """Return the continuous part at t > 0, and whether it came from the time domain."""
+    if (found := series.enclose(measure, part, t, bits)) is not None:
+        return found, False
+    found = balls.unknown()
+    if terms.are_formulas(measure) and terms.places_of(measure) == (0,):
+        found = inversion.enclose(measure, part, t, bits)
+        if balls.accuracy(found) >= min(bits, 44):
+            return found, False
+    elif terms.can_be_found(measure):
+        return _watched(measure, part, t, bits)
+    rough = time_domain.enclose(measure, part, t, bits)
+    return (found, False) if balls.radius(found) < balls.radius(rough) else (rough, True)
 
 
 def _best(measure: Measure, part: Part, t: sp.Expr, bits: int) -> arb:
     if isinstance(measure, Density):
         return leaves.value(measure, part, t, bits)
-    return time_domain.enclose(measure, part, t, bits)
+    return _routed(measure, part, t, bits)[0]
 
 
 def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int) -> arb:
-    return _value(measure, part, t, bits, _best)
+    """Return a ball that holds a part of the measure at t, with `bits` right bits if they can be had."""
+    return _value(measure, part, sp.S(t), bits, _best, atoms.enclose)
+
+
+def _recounted(measure: Measure, part: Part, t: sp.Expr, bits: int) -> arb:
+    """Count atoms by the plain recursion, or by FFT where that would be slow."""
+    scale = delays.ruler(delays.places_of(measure), delays.height(t))
+    first, last = scale.reach(t)
+    if not (atoms.is_dense(scale, last) and _LONGEST_RECURSION < last < grids.MOST_TERMS):
+        return atoms.enclose(measure, part, t, bits, again=True)
+    values, errors = grids.on_lattice(measure, scale, last + 1, part == "cumulative")
+    return arb(0) if part == "atom" and first > last else arb(values[-1], errors[-1])
 
 
 def cross_check(measure: Measure, part: Part, t: sp.Expr, *, numeric: bool) -> arb:
+    """Return the same value with no use of a transform; if `numeric`, by another route than `enclose`."""
+
     def route(measure: Measure, part: Part, t: sp.Expr, bits: int) -> arb:
         if isinstance(measure, Density):
             return leaves.value_from_other_part(measure, part, t, bits + 16)
-        return time_domain.enclose(measure, part, t, bits, time_domain.TOLERANCE * (5 if numeric else 1))
+        if numeric and _routed(measure, part, t, _ANSWER_BITS)[1]:
+            return grids.enclose(measure, part, t)
+        return time_domain.enclose(measure, part, t, bits)
 
-    return _value(measure, part, t, _CHECK_BITS, route)
+    return _value(measure, part, sp.S(t), _CHECK_BITS, route, _recounted if numeric else atoms.enclose)
 
 
 def on_array(measure: Measure, part: Part, times: Array) -> Estimate:
-    times = np.asarray(times, float)
-    if measures.atomic_part(measure) in (measures.ZERO, measures.UNIT) and part != "atom" and times.max() > 0:
-        values, errors = time_domain.on_array(measure, part, times.clip(0))
-        return values + (times >= 0) * (part == "cumulative" and measures.atomic_part(measure) == measures.UNIT), errors
-    found = [enclose(measure, part, sp.Rational(repr(float(t))), 40) for t in times]
-    return np.array(found, float), np.array([x.rad() for x in found], float)
+    """Return a part of the measure at a flat array of times, in double precision, and its errors."""
+    from symrenew.numerics.sweeps import sweep
+
+    return sweep(measure, part, times)

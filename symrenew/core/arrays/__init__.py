@@ -4,7 +4,7 @@
 arithmetic the points where too much was lost. `vectorised` is the function that the user holds.
 """
 
-from symrenew.core.arrays.points import estimate, sample
+from symrenew.core.arrays.points import estimate, on_complex, sample
 from symrenew.core.arrays.vectorised import vectorise
 
-__all__ = ["estimate", "sample", "vectorise"]
+__all__ = ["estimate", "on_complex", "sample", "vectorise"]

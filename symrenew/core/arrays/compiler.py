@@ -28,6 +28,7 @@ Compiled = Callable[[Scope], Estimate]
 UNKNOWN: Estimate = (np.float64("nan"), np.float64("inf"))
 _ZERO: Estimate = (np.float64(0), np.float64(0))
 _MOST_TERMS = 20_000
+_MOST_PREFIX = 20_000_000
 _HOLDS = {"==": np.equal, "!=": np.not_equal, "<": np.less, "<=": np.less_equal}
 _HOLDS |= {">": np.greater, ">=": np.greater_equal}
 
@@ -202,12 +203,18 @@ def _accumulated(expr: sp.Sum | sp.Product) -> Compiled:
     *inner, (index, first, last) = expr.limits
     body = compiled(expr.func(expr.function, *inner) if inner else expr.function)
     join, neutral = (add, 0.0) if isinstance(expr, sp.Sum) else (multiply, 1.0)
+    # Where only the upper limit varies, each value is a prefix of one running sum or product.
+    prefix = not inner and expr.function.free_symbols <= {index} and not first.free_symbols
 
     def evaluate(scope: Scope) -> Estimate:
         count, ends = _length(scope), (compiled(first)(scope), compiled(last)(scope))
         low, high = (np.broadcast_to(value, count) for value, _ in ends)
-        sound = functions.is_whole(ends[0]) & functions.is_whole(ends[1])
-        sound = sound & (high >= low - 1) & (high - low < _MOST_TERMS)
+        whole = functions.is_whole(ends[0]) & functions.is_whole(ends[1])
+        sound = whole & (high >= low - 1) & (high - low < _MOST_TERMS)
+        if prefix and np.all(whole) and 0 <= (high - low).min() + 1 <= (high - low).max() + 1 < _MOST_PREFIX:
+            terms = body({index: (np.arange(low[0], max(high.max(), low[0]) + 1), _ZERO[1])})
+            totals, errors = functions.running(terms, int(high.max() - low[0]) + 2, adding=join is add)
+            return totals[(high - low + 1).astype(int)], errors[(high - low + 1).astype(int)]
         values, errors = np.full(count, neutral), np.where(sound, 0.0, np.inf)
         for step in range(int(np.max((high - low)[sound], initial=-1)) + 1):
             chosen = sound & (low + step <= high) & (errors < np.inf)

@@ -44,6 +44,17 @@ def multiply_whole(*factors: Estimate) -> Estimate:
     return total, np.where(exact, 0.0, error)
 
 
+def running(terms: Estimate, count: int, *, adding: bool) -> Estimate:
+    """Return the sums, or the products, of the first 0, 1, ..., count − 1 terms."""
+    values, errors = (np.broadcast_to(x, max(count - 1, 1))[: count - 1] for x in terms)
+    if adding:
+        totals = np.cumsum(np.append(0, values))
+        return totals, np.cumsum(np.append(0, errors) + EPS * abs(totals))
+    totals = np.cumprod(np.append(1, values))
+    largest = np.cumprod(np.append(1, abs(values) + errors))
+    return totals, largest - abs(totals) + 4 * EPS * np.arange(count) * largest + TINY
+
+
 def is_whole(x: Estimate) -> Array:
     return (x[1] == 0) & (x[0] == np.rint(x[0].real))
 

@@ -40,6 +40,19 @@ def estimate(expr: sp.Basic, points: Mapping[sp.Symbol, Array], *, decimal: bool
     return values, errors
 
 
+def on_complex(function: sp.Lambda, places: Array) -> Estimate:
+    """Return a function at an array of complex places. The error is infinite where doubles cannot do it."""
+    with np.errstate(all="ignore"):
+        try:
+            found = compiled(function.expr)(
+                {function.variables[0]: (places.ravel(), EPS * abs(places.ravel()))}
+            )
+        except TypeError:
+            # Not every special function of SciPy takes complex arguments.
+            found = np.full(places.size, np.nan), np.full(places.size, np.inf)
+    return found[0].reshape(places.shape), found[1].reshape(places.shape)
+
+
 def mend(
     expr: sp.Basic, points: Mapping[sp.Symbol, Array], found: Estimate, poor: Array, *, decimal: bool
 ) -> None:

@@ -105,7 +105,9 @@ class Vectorised:
         mend(expr, points, found, poor, decimal=True)
         if strict and poor.any() and (lost := np.flatnonzero(_lost(values, errors))).size:
             place = _at({symbol: float(column[lost[0]]) for symbol, column in points.items()})
-            raise PrecisionError(f"too few digits could be guaranteed at {place}; with_error gives what is known")
+            raise PrecisionError(
+                f"too few digits could be guaranteed at {place}; with_error gives what is known"
+            )
         return found
 
 
@@ -120,6 +122,8 @@ def _at(values: dict[sp.Symbol, float]) -> str:
     return ", ".join(f"{symbol} = {value!r}" for symbol, value in values.items())
 
 
-def vectorise(expr: sp.Basic, symbols: Sequence[sp.Symbol], conditions: Sequence[sp.Basic] = ()) -> Vectorised:
+def vectorise(
+    expr: sp.Basic, symbols: Sequence[sp.Symbol], conditions: Sequence[sp.Basic] = ()
+) -> Vectorised:
     """Return `expr` as a function of arrays of values for `symbols`, which must meet `conditions`."""
     return Vectorised(expr, symbols, conditions)

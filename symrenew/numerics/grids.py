@@ -1,0 +1,156 @@
+"""Trees of measures on an even grid, as power series in double precision, multiplied by FFT.
+
+On a law's own lattice this is exact but for rounding, and reaches a million terms in a second. For a
+law with a density it is a method of low order that shares nothing with the others, and so checks them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cache, lru_cache
+
+import numpy as np
+import sympy as sp
+from flint import arb
+
+from symrenew.core import evaluation, measures
+from symrenew.core.arrays.functions import EPS, Array, Estimate
+from symrenew.core.errors import PrecisionError
+from symrenew.core.measures import (
+    Combination,
+    Density,
+    Lattice,
+    Measure,
+    Part,
+    Point,
+    Power,
+    Product,
+    Renewal,
+)
+from symrenew.numerics import atoms, leaves, sequences
+from symrenew.numerics.delays import Ruler, count, halves
+
+MOST_TERMS = 20_000_000
+_DIRECT = 64
+_CELLS = (2**14, 2**16, 2**18)
+# A kink is smeared over a few cells, so values are extrapolated from this many cells to the right.
+_CLEAR = 8
+
+
+def _times(first: Array, second: Array, size: int) -> Array:
+    first, second = first[:size], second[:size]
+    if min(len(first), len(second)) <= _DIRECT:
+        return np.convolve(first, second)[:size]
+    from scipy import fft
+
+    whole = len(first) + len(second) - 1
+    length = fft.next_fast_len(whole, real=True)
+    return fft.irfft(fft.rfft(first, length) * fft.rfft(second, length), length)[: min(size, whole)]
+
+
+def _inverse(series: Array, size: int) -> Array:
+    """Return 1/series by Newton's method, which doubles the terms known at each step."""
+    found = np.array([1 / series[0]])
+    for shift in range((size - 1).bit_length() - 1, -1, -1):
+        wanted = -(-size >> shift)
+        excess = _padded(_times(series, found, wanted), wanted)[len(found) :]
+        found = np.append(found, -_times(found, excess, len(excess)))
+    return found
+
+
+def _padded(series: Array, size: int) -> Array:
+    return np.pad(series, (0, size - len(series)))
+
+
+def _geometric(base: Array, size: int) -> Array:
+    """Return 1/(1 − base). The pole of a proper law at 1 is divided out, so that rounding cannot move it."""
+    if abs(base.sum() - 1) < 4 * EPS and len(base) > 1:
+        return _inverse(np.cumsum(base[:0:-1])[::-1], size).cumsum()
+    return _inverse(np.append(1 - base[0], -base[1:]), size)
+
+
+def _row(measure: Measure, leaf: Callable[[Measure], Array], size: int, nudge: float = 1) -> Array:
+    """Return the first `size` masses. `nudge` multiplies the base of each geometric series."""
+
+    @cache
+    def of(node: Measure) -> Array:
+        if isinstance(node, Combination):
+            rows = [(float(evaluation.enclose(weight, 60)), of(child)) for weight, child in node.terms]
+            total = np.zeros(max((len(row) for _, row in rows), default=1))
+            for weight, row in rows:
+                total[: len(row)] += weight * row
+            return total
+        if isinstance(node, Renewal):
+            return _geometric(of(node.base) * nudge, size)
+        if isinstance(node, Power) and count(node) < 2:
+            return of(measures.power(node.base, count(node)))
+        if isinstance(node, Power | Product):
+            first, second = halves(node)
+            return _times(of(first) * nudge, of(second), size)
+        row = leaf(node)[:size]
+        return row[: np.flatnonzero(row).max(initial=0) + 1]
+
+    with np.errstate(all="ignore"):
+        found = _padded(of(measure), size)
+    of.cache_clear()
+    return found
+
+
+@lru_cache(maxsize=2)
+def on_lattice(measure: Measure, scale: Ruler, size: int, cumulative: bool) -> Estimate:
+    """Return the masses at the first `size` ticks, or their running totals, with errors."""
+
+    @cache
+    def leaf(node: Measure) -> Array:
+        start = scale.ticks(node.place if isinstance(node, Point) else node.offset)
+        if start >= size:
+            return np.zeros(1)
+        if not isinstance(node, Lattice):
+            return np.append(np.zeros(start), 1)
+        indices = np.arange(sequences.terms_before(node, scale, size), dtype=float)
+        row = np.zeros(size)
+        row[start :: scale.ticks(node.span)] = leaves.sample(node.mass, indices, 16 * EPS, EPS / size)[0]
+        return row
+
+    # The second pass is rounded differently, and shows how much a change in the last place matters.
+    values, other = (_row(measure, leaf, size, nudge) for nudge in (1, 1 - 8 * EPS))
+    errors = np.maximum.accumulate(2 * abs(values - other) + 16 * EPS * abs(values))
+    if cumulative:
+        return np.cumsum(values, dtype=np.longdouble).astype(float), errors.cumsum()
+    return values, errors
+
+
+def _on_cells(measure: Measure, part: Part, t: float, cells: int) -> float:
+    step, size = t / cells, cells + 2 * _CLEAR + 1
+
+    @cache
+    def leaf(node: Measure) -> Array:
+        if isinstance(node, Density):
+            curve = leaves.curve(node, leaves.plan(node, 1.01 * t))
+            return np.diff(curve((np.arange(size) + 0.5) * step), prepend=0)
+        # An atom is shared between its two neighbours, which keeps its mean.
+        places, masses = atoms.listing(node, 1.01 * t)
+        below, share = np.divmod(places / step, 1)
+        nodes = np.append(below, below + 1).astype(int)
+        return np.bincount(nodes, np.append(masses * (1 - share), masses * share), 1)
+
+    row = _row(measure, leaf, size) - _row(measures.atomic_part(measure), leaf, size)
+    values = row / step if part == "density" else row.cumsum() - row / 2
+    return float(2 * values[cells + _CLEAR] - values[cells + 2 * _CLEAR])
+
+
+def enclose(measure: Measure, part: Part, t: sp.Expr) -> arb:
+    """Return the continuous part at t > 0, typically to 7 digits."""
+    time = float(evaluation.enclose(t, 60))
+    if max(_CELLS) < 64 * time / min(leaves.length(leaf, time) for leaf in leaves.densities(measure)):
+        raise PrecisionError("no digit could be guaranteed: the time is too late for an even grid")
+    coarse, middle, fine = (_on_cells(measure, part, time, cells) for cells in _CELLS)
+    if not np.isfinite(coarse + middle + fine):
+        raise PrecisionError("no digit could be guaranteed: the solution is too large for double precision")
+    before, last = middle - coarse, fine - middle
+    floor = 1e-11 * abs(fine) + 1e-14 / (time / _CELLS[-1] if part == "density" else 1)
+    if 0 < 3 * abs(last) < abs(before) and last * before > 0:
+        # Aitken's rule needs no knowledge of the order, which depends on the law's behaviour at 0.
+        correction = last * last / (before - last)
+        return arb(fine + correction, 2 * abs(correction) + abs(before) / 256 + floor)
+    return arb(fine, 2 * abs(last) + abs(before) / 4 + floor)

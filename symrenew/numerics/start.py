@@ -1,0 +1,42 @@
+"""The density of a tree of measures just after time 0, where it may be infinite."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from symrenew.core import evaluation, measures
+from symrenew.core.measures import Combination, Density, Lattice, Measure, Point, Power, Product, Renewal
+from symrenew.core.symbols import apply
+from symrenew.numerics import leaves
+from symrenew.numerics.delays import count, halves
+
+
+def _pair(measure: Measure) -> tuple[sp.Expr, sp.Expr]:
+    """Return the mass at 0 and the density there. Two bounded densities convolve to one that starts at 0."""
+    if isinstance(measure, Combination):
+        pairs = [(weight, *_pair(child)) for weight, child in measure.terms]
+        return sp.Add(*(w * mass for w, mass, _ in pairs)), sp.Add(*(w * slope for w, _, slope in pairs))
+    if isinstance(measure, Renewal):
+        mass, slope = _pair(measure.base)
+        return 1 / (1 - mass), slope / (1 - mass) ** 2
+    if isinstance(measure, Power) and count(measure) < 2:
+        return _pair(measures.power(measure.base, count(measure)))
+    if isinstance(measure, Power | Product):
+        first, second = halves(measure)
+        if isinstance(first, Point) and evaluation.sign(first.place) == 1:
+            return sp.S.Zero, sp.S.Zero
+        (a, f), (b, g) = _pair(first), _pair(second)
+        if f.is_infinite and g.is_infinite:
+            return a * b, sp.nan
+        return a * b, (a * g if a != 0 else a) + (b * f if b != 0 else b)
+    if isinstance(measure, Density):
+        return sp.S.Zero, leaves.formula_at(measure.density, sp.S.Zero)
+    if evaluation.sign(measure.args[0]) != 0:
+        return sp.S.Zero, sp.S.Zero
+    return apply(measure.mass, sp.S.Zero) if isinstance(measure, Lattice) else sp.S.One, sp.S.Zero
+
+
+def density(measure: Measure) -> sp.Expr | None:
+    """Return the limit from the right, or None where unbounded densities meet and their powers decide."""
+    value = _pair(measure)[1]
+    return None if value.has(sp.nan, sp.zoo) else value

@@ -1,0 +1,88 @@
+"""A tree of measures at an array of times, in double precision: the choice of route."""
+
+from __future__ import annotations
+
+import numpy as np
+import sympy as sp
+
+from symrenew.core import evaluation, measures
+from symrenew.core.arrays.functions import EPS, Array, Estimate
+from symrenew.core.errors import PrecisionError
+from symrenew.core.measures import UNIT, ZERO, Density, Measure, Part
+from symrenew.numerics import atoms, bands, delays, grids, leaves, start, time_domain
+from symrenew.numerics.sequences import SHORT
+
+# A double stands for the decimal that it prints as, so a time this close to an atom is on it.
+_ON_ATOM = 8 * EPS
+_POOR = 1e-9
+_DEPTHS = (1e-12, 1e-12, 1e-50)
+
+
+def _jumps(measure: Measure, part: Part, times: Array) -> Estimate:
+    if measure in (ZERO, UNIT):
+        return 1.0 * (measure == UNIT) * ((times == 0) | (part == "cumulative")), np.zeros(len(times))
+    horizon, scale = float(times.max()) * (1 + 2 * _ON_ATOM), delays.ruler(delays.places_of(measure), 128)
+    last = scale.reach(sp.Rational(horizon))[1]
+    if atoms.is_dense(scale, last) and SHORT <= last < grids.MOST_TERMS:
+        ticks = times / float(evaluation.enclose(scale.tick, 60))
+        index = (ticks * (1 + _ON_ATOM)).astype(int).clip(max=last)
+        counted = (index >= ticks * (1 - _ON_ATOM)) | (part == "cumulative")
+        values, errors = grids.on_lattice(measure, scale, last + 1, part == "cumulative")
+        return values[index] * counted, errors[index] * counted
+    places, masses = atoms.listing(measure, horizon)
+    after = places.searchsorted(times * (1 + _ON_ATOM), "right")
+    if part == "cumulative":
+        totals = (
+            np.append(0, np.cumsum(x, dtype=np.longdouble)).astype(float) for x in (masses, abs(masses))
+        )
+        return next(totals)[after], 4 * EPS * next(totals)[after]
+    values = np.append(0, masses)[after] * (np.append(-1, places)[after] >= times * (1 - _ON_ATOM))
+    return values, 2 * EPS * abs(values)
+
+
+def _continuous(measure: Measure, part: Part, times: Array) -> Estimate:
+    """Return the continuous part at times > 0."""
+    if isinstance(measure, Density) and not leaves.is_costly(function := getattr(measure, part)):
+        return leaves.sample(function, times, 1e-12)
+    found = bands.on_array(measure, part, times) if bands.applies(measure) else None
+    values, errors = found or time_domain.on_array(measure, part, times)
+    # Early values can be too small for the error that suits the rest, so they get curves of their own.
+    for depth in _DEPTHS:
+        poor = ~(errors <= _POOR * abs(values) + 1e-280)
+        early = poor & (times <= min(times[~poor].min(initial=np.inf) * 4, times.max()))
+        if not early.any():
+            break
+        try:
+            new_values, new_errors = time_domain.on_array(measure, part, times[early], depth)
+        except PrecisionError:
+            break
+        better = ~(errors[early] <= new_errors)
+        chosen = np.flatnonzero(early)[better]
+        values[chosen], errors[chosen] = new_values[better], new_errors[better]
+    return values, errors
+
+
+def _at_start(measure: Measure) -> tuple[float, float]:
+    value = start.density(measure)
+    if value is None or value.is_infinite:
+        return np.nan, np.inf
+    ball = evaluation.enclose(value, 53)
+    return float(ball), float(ball.rad()) + EPS * abs(float(ball))
+
+
+def sweep(measure: Measure, part: Part, times: Array) -> Estimate:
+    """Return values and errors. An infinite error marks a time that needs ball arithmetic."""
+    times = np.asarray(times, float)
+    values, errors = np.zeros(len(times)), np.where(np.isfinite(times), 0.0, np.inf)
+    begun, later = (np.isfinite(times) & chosen for chosen in (times >= 0, times > 0))
+    if part != "density" and begun.any():
+        values[begun], errors[begun] = _jumps(measures.atomic_part(measure), part, times[begun])
+    if part == "atom" or not leaves.densities(measure):
+        return values, errors
+    if later.any():
+        rest, error = _continuous(measure, part, times[later])
+        errors[later] += error + EPS * abs(values[later])
+        values[later] += rest
+    if part == "density" and (times == 0).any():
+        values[times == 0], errors[times == 0] = _at_start(measure)
+    return values, errors
