@@ -1,10 +1,12 @@
 """The command line. A command imports what it needs when it runs, so that the others start fast."""
 
+import codecs
 import gc
 import os
 import signal
 import sys
 import traceback
+import unicodedata
 from collections.abc import Sequence
 from importlib import import_module
 from typing import Annotated
@@ -18,6 +20,7 @@ from symrenew.language.errors import TimeLimit, Unsettled
 
 _MODULES = ("solve", "evaluate", "check", "report", "new")
 _BAD_INPUT, _UNDECIDED, _OWN_FAULT, _INTERRUPTED = 2, 3, 70, 130
+_IN_ASCII = {"≈": "~=", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "–": "-", "…": "...", "∞": "oo", "·": "*"}
 
 
 def _show_version(asked: bool) -> None:
@@ -53,16 +56,25 @@ def application() -> typer.Typer:
     return app
 
 
+def _spelt(error: UnicodeError) -> tuple[str, int]:
+    """Spell out what a terminal or a pipe cannot encode, so that it still gets the answer."""
+    assert isinstance(error, UnicodeEncodeError)
+    character = error.object[error.start]
+    name = unicodedata.name(character, "")
+    plain = name.split()[-1].lower().replace("lamda", "lambda") if name.startswith("GREEK") else ""
+    return _IN_ASCII.get(character) or plain or ascii(character)[1:-1], error.start + 1
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command and exit with its status; docs/command-line.md lists them."""
     # A request to end unwinds as Ctrl-C does, which stops child processes and removes partial files.
     before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     # Importing SymPy makes many objects and little garbage: collecting less often saves a tenth of the time.
     gc.set_threshold(100_000)
+    codecs.register_error("symrenew.spelt", _spelt)
     for stream in (sys.stdout, sys.stderr):
-        # A terminal or a pipe that cannot show λ still gets the answer.
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="symrenew.spelt")
     try:
         application()(args=arguments, prog_name="symrenew")
     except SymrenewError as error:

@@ -16,6 +16,7 @@ from symrenew.cli.options import (
     Timeout,
     examples,
 )
+from symrenew.core.errors import SymrenewError
 
 app = typer.Typer()
 
@@ -57,8 +58,11 @@ def _answer(
     from symrenew.core.result import Result
     from symrenew.core.vocabulary import describe
     from symrenew.language.evaluation import evaluate
+    from symrenew.language.values import described
 
     value = evaluate(expression, assume)
     if not isinstance(value, Result):
+        if digits or steps:
+            raise SymrenewError(f"--digits and --steps need a number or a formula, not {described(value)}")
         return value if isinstance(value, str) else describe(value)
     return answers.written(value, steps=steps, digits=digits, latex=latex, labelled=steps)

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from symrenew.language.interpreter import Interpreter
 
 # A value given to t or x elsewhere must not reach these formulas, which are functions of it.
-_VARIABLE_OF = {"forcing": "t", "reward": "x"}
+_VARIABLE_OF = {"forcing": "t", "reward": "x", "cost": "x"}
 
 
 def invoke(run: Interpreter, name: str, function: Callable[..., Any], nodes: Sequence[Node]) -> Any:
