@@ -24,6 +24,12 @@ LARGEST_ARGUMENT = 1_000  # digits before the point, in the argument of a functi
 LARGEST_FACTORIAL = 20_000
 LARGEST_INDEX = 1_000  # of zeta, polygamma, harmonic and the incomplete gamma functions
 HIGHEST_DERIVATIVE = 20
+
+# Laws and processes
+LARGEST_SHAPE = 10_000  # of a gamma, Weibull or Pareto law; the least is its inverse
+HIGHEST_MOMENT = 200
+HIGHEST_COUNT_MOMENT = 30
+HIGHEST_ASYMPTOTE = 6  # the order of the moment
 HIGHEST_DEGREE = 100  # of a polynomial whose roots are named
 MOST_DERIVED_DIGITS = 2_000_000  # of an exact number that a law's formula makes of its arguments
 

@@ -96,6 +96,9 @@ def floor_bound(expr: sp.Expr, domain: Domain, limit: int = 4096) -> int | None:
 def _choose_branches(expr: sp.Piecewise, domain: Domain) -> sp.Basic:
     branches = []
     for piece, condition in expr.args:
+        if condition.has(sp.floor, sp.Max, sp.Min):
+            nodes = condition.atoms(sp.floor, sp.Max, sp.Min)
+            condition = condition.xreplace({node: refine(node, domain) for node in nodes})
         if isinstance(condition, sp.And | sp.Or) and domain.decide(condition) is None:
             condition = condition.func(*(part for part in condition.args if domain.decide(part) is None))
         holds = domain.decide(condition)

@@ -5,6 +5,8 @@ from itertools import chain, count
 
 import sympy as sp
 
+from symrenew.core.limits import built
+
 # Variables of the internal formulas. They are Dummies, so they never clash with a caller's symbols.
 X = sp.Dummy("x", real=True)
 S = sp.Dummy("s")
@@ -51,7 +53,7 @@ def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
         return _substitute_under_limits(expr, values)
     if isinstance(expr, sp.Derivative | sp.Subs | sp.Limit):
         return expr.subs(values, simultaneous=True)
-    return expr.func(*(substitute(argument, values) for argument in expr.args))
+    return built(expr.func, *(substitute(argument, values) for argument in expr.args))
 
 
 def apply(function: sp.Lambda, *arguments: sp.Expr) -> sp.Expr:

@@ -4,15 +4,15 @@ from typing import Any
 
 import sympy as sp
 
-from symrenew.core import measures
-from symrenew.core.symbols import S, X
+from symrenew.core import limits, measures
+from symrenew.core.symbols import S, X, index
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import Law
 from symrenew.lifetimes.lifetime import Lifetime
 from symrenew.lifetimes.operations import law_of, uniform
 from symrenew.transforms.powers import factorial
 
-_LARGEST_SHAPE = 10_000
+_LONGEST_WRITTEN_TAIL = 60
 
 
 def _leaf(density: sp.Expr, cumulative: sp.Expr, *breaks: sp.Expr, transform: Any = None) -> measures.Density:
@@ -20,13 +20,23 @@ def _leaf(density: sp.Expr, cumulative: sp.Expr, *breaks: sp.Expr, transform: An
     return measures.density(sp.Lambda(X, density), sp.Lambda(X, cumulative), breaks, image)
 
 
+def _limited(shape: sp.Expr, work: Derivation) -> sp.Expr:
+    if shape.is_number and not 1 <= shape * limits.LARGEST_SHAPE <= limits.LARGEST_SHAPE**2:
+        raise work.fail(
+            f"shape must lie between 1/{limits.LARGEST_SHAPE:,} and the limit of {limits.LARGEST_SHAPE:,}"
+        )
+    return shape
+
+
 def gamma_law(shape: sp.Expr, rate: sp.Expr, work: Derivation) -> Law:
-    if shape.is_number and shape > _LARGEST_SHAPE:
-        raise work.fail(f"shape is above the limit of {_LARGEST_SHAPE}")
+    _limited(shape, work)
     whole = factorial(shape - 1, work.domain)
     density = rate**shape * X ** (shape - 1) * sp.exp(-rate * X) / whole
     if shape.is_Integer:
-        tail = sp.Add(*((rate * X) ** j / sp.factorial(j) for j in range(shape)))
+        j = index("j")
+        tail = sp.Sum((rate * X) ** j / sp.factorial(j), (j, 0, shape - 1))
+        if shape <= _LONGEST_WRITTEN_TAIL:
+            tail = sp.Add(*((rate * X) ** i / sp.factorial(i) for i in range(shape)))
         cumulative = 1 - tail * sp.exp(-rate * X)
     else:
         cumulative = sp.lowergamma(shape, rate * X) / whole
@@ -112,7 +122,7 @@ class Weibull(Lifetime):
 
     def __init__(self, shape: Any, *, scale: Any = None, rate: Any = None) -> None:
         work = Derivation("Weibull")
-        shape, rate = work.positive(shape, "shape"), _rate(work, scale=scale, rate=rate)
+        shape, rate = _limited(work.positive(shape, "shape"), work), _rate(work, scale=scale, rate=rate)
         tail = sp.exp(-((rate * X) ** shape))
         leaf = _leaf(shape * rate * (rate * X) ** (shape - 1) * tail, 1 - tail)
         self._law = gamma_law(shape, rate, work) if shape == 1 else law_of(leaf, work)
@@ -134,7 +144,7 @@ class Pareto(Lifetime):
 
     def __init__(self, minimum: Any, shape: Any) -> None:
         work = Derivation("Pareto")
-        low, shape = work.positive(minimum, "minimum"), work.positive(shape, "shape")
+        low, shape = work.positive(minimum, "minimum"), _limited(work.positive(shape, "shape"), work)
         density, cumulative = (
             sp.Piecewise((0, low > X), (formula, True))
             for formula in (shape * low**shape / X ** (shape + 1), 1 - (low / X) ** shape)

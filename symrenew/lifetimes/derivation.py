@@ -14,13 +14,13 @@ from symrenew.core.measures import Measure, Part
 from symrenew.core.refinement import refine
 from symrenew.core.result import Kind, Result, answer
 from symrenew.core.steps import Step, notation, step
-from symrenew.core.symbols import TIME, S, Z, apply
+from symrenew.core.symbols import TIME, S, Z, apply, substitute
 from symrenew.core.unevaluated import Unevaluated
 from symrenew.core.verification import Route
 from symrenew.transforms import abstract
 from symrenew.transforms.exact import Exact, exact
 from symrenew.transforms.solution import CrossCheck, Solution, cross_check, solution
-from symrenew.transforms.textbook import size, tidy, where_defined
+from symrenew.transforms.textbook import as_product, size, tidy, where_defined
 
 if TYPE_CHECKING:
     from symrenew.lifetimes.law import Law
@@ -124,6 +124,8 @@ class Derivation(Reader):
         if found is None:
             return solution(name, part, measure, time), None
         known = self.domain.given(time >= 0)
+        if part == "atom" and not started and measures.atomic_part(measure) == measures.UNIT:
+            return sp.Piecewise((1, sp.Eq(time, 0)), (0, True)), found
         self.domain = self.domain.given(*(fact for fact in found.domain.facts if fact not in known.facts))
         return (found.value if started else sp.Piecewise((0, time < 0), (found.value, True))), found
 
@@ -139,7 +141,11 @@ class Derivation(Reader):
             image = notation("L[{}]({})", r"\mathcal{{L}}\left\{{{}\right\}}({})", function, S)
             image = sp.Function(f"{function.name}^*")(S) if simple else image
             reason = "Take Laplace transforms: a convolution becomes a product"
-        for form, why in ((found.transform, reason), *found.inversion.forms):
+        if any(line.equation.args[0] == image for line in self.steps):
+            reason = "Substitute and cancel"
+        small = size(found.transform) <= _LONGEST_SHOWN
+        first = as_product(found.transform, self.domain.given(S > 0)) if small else found.transform
+        for form, why in ((first, reason), *found.inversion.forms):
             if size(form) <= _LONGEST_SHOWN:
                 self.step(image, form, why)
 
@@ -178,6 +184,8 @@ class Derivation(Reader):
         if general is not None:
             moments = sorted((s for s in expr.free_symbols if s.name.startswith("mu_")), key=str)
             self.domain = self.domain.given(*(symbol > 0 for symbol in moments))
+        if times and times[0].is_Symbol:
+            self.steps = list({(new := _in_terms_of(times[0], s)).equation: new for s in self.steps}.values())
         checked = None if reference is None else self._route(route, sp.S(reference), expr, times, general)
         checked = checked and replace(checked, sides=sides)
         return answer(
@@ -207,3 +215,12 @@ class Derivation(Reader):
             landmarks,
             instances(general.is_atomic or any(law.measure.has(abstract.p) for law in self.laws)),
         )
+
+
+def _in_terms_of(time: sp.Symbol, line: Step) -> Step:
+    """Write a step about all times in the caller's symbol for time, unless it already uses that."""
+    symbols = line.equation.free_symbols
+    if TIME not in symbols or time in symbols:
+        return line
+    sides = (substitute(side, {TIME: time}) for side in line.equation.args)
+    return Step(line.equation.func(*sides, evaluate=False), line.reason)

@@ -4,17 +4,17 @@ from typing import Any
 
 import sympy as sp
 
+from symrenew.core import limits
 from symrenew.core.result import Result
 from symrenew.core.steps import expectation, notation, probability, variance
 from symrenew.core.vocabulary import Vocabulary
 from symrenew.lifetimes import quantiles
 from symrenew.lifetimes.derivation import TIME_DOMAIN, Derivation
-from symrenew.lifetimes.law import AGE, complement, fold
+from symrenew.lifetimes.law import complement, fold
 from symrenew.transforms.moments import finite_part, infinite_unless
 
 # A value, and the same value by an independent route.
 Checked = tuple[sp.Expr, sp.Expr]
-_HIGHEST_MOMENT = 200
 
 
 class Quantity(Vocabulary):
@@ -99,8 +99,8 @@ class Quantity(Vocabulary):
         """Return E Xᵏ for k ≥ 0, which may be ``oo``."""
         work = self._work("moment")
         order = work.nonnegative(k, "the order k")
-        if order.is_number and order > _HIGHEST_MOMENT:
-            raise work.fail(f"the order k is above the limit of {_HIGHEST_MOMENT}")
+        if order.is_number and order > limits.HIGHEST_MOMENT:
+            raise work.fail(f"the order k is above the limit of {limits.HIGHEST_MOMENT}")
         value, reference = (sp.S.One, sp.S.One) if order == 0 else self._moment(order, work)
         label = expectation(self._symbol**order)
         return work.answer(label, value, reference, self._moment_route, times=self._times, kind=self._kind)
@@ -109,12 +109,12 @@ class Quantity(Vocabulary):
         (first, first_check), (second, second_check) = (self._moment(sp.S(k), work) for k in (1, 2))
         (first, mean_exists), (second, finite) = finite_part(first), finite_part(second)
         if mean_exists is sp.false:
-            return sp.oo, sp.oo
+            return sp.oo, sp.nan
         formula = expectation(self._symbol**2) - expectation(self._symbol) ** 2
         work.step(variance(self._symbol), formula, "Definition of the variance")
         value = fold(second - first**2, next(iter(self._times), sp.S.Zero), work)
         reference = sp.Piecewise(
-            (finite_part(second_check)[0] - finite_part(first_check)[0] ** 2, finite), (sp.oo, True)
+            (finite_part(second_check)[0] - finite_part(first_check)[0] ** 2, finite), (sp.nan, True)
         )
         return infinite_unless(value, finite, work.domain), reference
 
@@ -126,7 +126,7 @@ class Quantity(Vocabulary):
         return work.answer(label, value, reference, self._moment_route, times=self._times, kind=self._kind)
 
     def _quantile(self, level: sp.Expr, work: Derivation) -> Checked:
-        variable = quantiles.WHOLE if self._whole else AGE
+        variable = quantiles.WHOLE if self._whole else sp.Dummy("x", nonnegative=True)
         with work.quietly():
             cdf, check = self._cdf(variable, work)
         work.step(

@@ -11,6 +11,7 @@ from functools import cache
 import sympy as sp
 from sympy.functions.combinatorial.numbers import stirling
 
+from symrenew.core import limits
 from symrenew.core.polynomials import Field, Fraction
 from symrenew.core.printing import text
 from symrenew.core.refinement import refine
@@ -23,9 +24,9 @@ from symrenew.processes.counts import N
 from symrenew.processes.process import Process
 from symrenew.transforms import abstract
 from symrenew.transforms.residues import divide_series
+from symrenew.transforms.textbook import shortest
 
 _H = sp.Dummy("h", positive=True)
-_HIGHEST = 6
 _ROUTE = "undetermined coefficients in the renewal equation, with the moments by quadrature"
 
 
@@ -114,8 +115,8 @@ def _collected(polynomial: sp.Expr) -> sp.Expr:
 def asymptote(process: Process, t: sp.Expr, order: int | None, work: Derivation) -> Result:
     """Return the asymptote of E N(t)^order, or of the variance if `order` is None."""
     highest = order or 2
-    if highest > _HIGHEST:
-        raise work.fail(f"moment must be at most {_HIGHEST}")
+    if highest > limits.HIGHEST_ASYMPTOTE:
+        raise work.fail(f"moment must be at most {limits.HIGHEST_ASYMPTOTE}")
     start = "ordinary" if process.delay is None else "delayed" if process.mean is None else "stationary"
     exact_line = start == "stationary" and highest == 1 and not process.discrete
     span = None if exact_line else process.period(work)
@@ -147,10 +148,15 @@ def asymptote(process: Process, t: sp.Expr, order: int | None, work: Derivation)
         value = substitute(formula, {**values, TIME: time})
     else:
         terms = sp.Poly(formula, TIME).terms()
-        value = sp.Add(*(work.tidy(substitute(weight, values)) * time**j for (j,), weight in terms))
+        value = sp.Add(*(_coefficient(weight, values, work) * time**j for (j,), weight in terms))
     spare = dict.fromkeys(check.free_symbols - {TIME, _H}, sp.S.Zero)
     reference = substitute(sp.expand(check), {**spare, **checks, _H: span or sp.S.Zero, TIME: time})
     return work.answer(_name(order, t), value, reference, _ROUTE, times=(t,), kind="asymptotic")
+
+
+def _coefficient(formula: sp.Expr, values: dict, work: Derivation) -> sp.Expr:
+    terms = [work.tidy(substitute(term, values)) for term in sp.Add.make_args(sp.expand(formula))]
+    return shortest(work.tidy(sp.Add(*terms)), sp.Add(*terms))
 
 
 def _name(order: int | None, t: sp.Expr) -> sp.Expr:
@@ -163,7 +169,7 @@ def _name(order: int | None, t: sp.Expr) -> sp.Expr:
 def _moments(process: Process, formula: sp.Expr, work: Derivation) -> tuple[dict, dict]:
     values, checks = {}, {}
     for law, symbol in ((process.law, _mu), (process.first, _nu)):
-        for k in (k for k in range(1, _HIGHEST + 2) if formula.has(symbol(k))):
+        for k in (k for k in range(1, limits.HIGHEST_ASYMPTOTE + 2) if formula.has(symbol(k))):
             values[symbol(k)] = law.finite_moment(k, work, "this asymptote")
             checks[symbol(k)] = references.moment(law, sp.S(k), values[symbol(k)], work)
     return values, checks

@@ -5,7 +5,7 @@ from typing import Any
 import sympy as sp
 from sympy.functions.combinatorial.numbers import stirling
 
-from symrenew.core import measures
+from symrenew.core import limits, measures
 from symrenew.core.measures import Measure
 from symrenew.core.refinement import refine
 from symrenew.core.result import Result
@@ -14,6 +14,7 @@ from symrenew.core.symbols import TIME, X, index
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import complement
 from symrenew.lifetimes.quantity import Checked, Quantity
+from symrenew.processes.current_cycle import by_cases
 from symrenew.processes.equations import against, show_transforms
 from symrenew.processes.forcing import convolved
 from symrenew.processes.normal import Normal, normal_count
@@ -21,7 +22,6 @@ from symrenew.processes.process import Process
 from symrenew.transforms import abstract
 
 N = sp.Function("N")
-_HIGHEST_MOMENT = 30
 
 
 def convolution_name(n: sp.Expr, t: sp.Expr) -> sp.Expr:
@@ -80,14 +80,7 @@ class Count(Quantity):
         if x == 0:
             return self._cdf(x, work)
         if process.delay is not None and not work.domain.decide(x >= 1):
-            none, outer = self._cdf(sp.S.Zero, work), work.domain
-            work.domain = outer.given(x >= 1)
-            some = self._pmf(x, work)
-            work.domain = outer.given(*(fact for fact in work.domain.facts if not fact.has(*x.free_symbols)))
-            value, reference = (
-                sp.Piecewise((a, sp.Eq(x, 0)), (b, True)) for a, b in zip(none, some, strict=True)
-            )
-            return value, reference
+            return by_cases(x >= 1, lambda: self._pmf(x, work), self._cdf(sp.S.Zero, work), work)
         label = probability(self._symbol, "=", x)
         work.step(label, convolution_name(x, t) - convolution_name(x + 1, t), "N(t) ≥ n exactly when S_n ≤ t")
         if process.delay is None and process.law.span == 1:
@@ -104,8 +97,10 @@ class Count(Quantity):
         return self._solved(measure, probability(N(TIME), "=", x), work)
 
     def _order(self, order: sp.Expr, work: Derivation) -> int:
-        if not (order.is_Integer and order <= _HIGHEST_MOMENT):
-            raise work.fail(f"the order must be a whole number up to {_HIGHEST_MOMENT}, not {order}")
+        if not (order.is_Integer and order <= limits.HIGHEST_COUNT_MOMENT):
+            raise work.fail(
+                f"the order must be a whole number up to {limits.HIGHEST_COUNT_MOMENT}, not {order}"
+            )
         return int(order)
 
     def _factorial_moment(self, order: int, work: Derivation) -> Checked:

@@ -24,11 +24,13 @@ from symrenew.processes.process import Process
 from symrenew.transforms import abstract
 from symrenew.transforms.direct import as_leaves
 from symrenew.transforms.lattices import is_atomic
+from symrenew.transforms.reshaping import breaks_of
 from symrenew.transforms.textbook import size
 
 A, R, L = map(sp.Function, "ARL")
 ZERO: Checked = (sp.S.Zero, sp.S.Zero)
 _g = sp.Function("g")
+_MOST_PIECES = 3
 
 
 def added(*terms: tuple[sp.Expr, Checked]) -> Checked:
@@ -44,14 +46,18 @@ def by_cases(
     holds = work.domain.decide(condition)
     if holds is not None:
         return then() if holds else otherwise
+    pairs = zip(supposing(condition, then, work), otherwise, strict=True)
+    value, reference = (sp.Piecewise((a, condition), (b, True)) for a, b in pairs)
+    return value, reference
+
+
+def supposing(condition: sp.Basic, formula: Callable[[], Checked], work: Derivation) -> Checked:
+    """Derive `formula` under `condition`, and keep only the other conditions that it needed."""
     outer = work.domain
     work.domain = inner = outer.given(condition)
-    found = then()
+    found = formula()
     work.domain = outer.given(*(fact for fact in work.domain.facts if fact not in inner.facts))
-    value, reference = (
-        sp.Piecewise((a, condition), (b, True)) for a, b in zip(found, otherwise, strict=True)
-    )
-    return value, reference
+    return found
 
 
 @dataclass(frozen=True)
@@ -94,7 +100,22 @@ class Cycle:
         if self.process.mean is not None and not self.process.discrete:
             return self.first(lambda law: law.sf(y, self.work))
         name = sp.Lambda(TIME, probability(R(TIME), ">", y))
-        return self.expectation(lambda law, age: law.sf(age + y, self.work), time, name)
+        return self._by_piece(
+            y, lambda: self.expectation(lambda law, age: law.sf(age + y, self.work), time, name)
+        )
+
+    def _by_piece(self, y: sp.Expr, formula: Callable[[], Checked]) -> Checked:
+        """Derive `formula` for each stretch between the law's breakpoints that a symbolic y may lie in."""
+        work, law = self.work, self.process.law
+        places = (
+            [] if law.is_atomic else [b for b in breaks_of(law.measure) if work.domain.decide(y < b) is None]
+        )
+        ordered = work.domain.ordered(places)
+        if not ordered or len(ordered) > _MOST_PIECES:
+            return formula()
+        with work.quietly():
+            late = supposing(y >= ordered[0], lambda: self._by_piece(y, formula), work)
+        return by_cases(y < ordered[0], formula, late, work)
 
     def age_atom(self, x: sp.Expr, weight: Callable[[Law], sp.Expr]) -> Checked:
         """Return the chance of age x, times the `weight` of the lifetime then in progress."""
@@ -138,7 +159,10 @@ class Cycle:
             if not is_atomic(self.process.starts):
                 raise work.fail("this is not available for endless atoms beside a density; use sf")
             return self.expectation(own, t, name)
-        total = self.expectation(own, t, name) if part == "density" else self.first(lambda law: own(law, t))
+        if part == "density":
+            total = self._by_piece(y, lambda: self.expectation(own, t, name))
+        else:
+            total = self.first(lambda law: own(law, t))
         for mass, leaf in atoms or ():
             end = leaf.args[0]
             reaches = refine(

@@ -8,15 +8,17 @@ from symrenew.core import measures
 from symrenew.core.measures import Measure, Part
 from symrenew.core.refinement import refine
 from symrenew.core.symbols import K, X, apply, index, substitute
-from symrenew.core.unevaluated import computed
+from symrenew.core.unevaluated import Unevaluated, computed
 from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.law import fold
 from symrenew.lifetimes.quantity import Checked
 from symrenew.transforms import abstract
-from symrenew.transforms.calculus import running_integral
+from symrenew.transforms.calculus import integral, running_integral
 from symrenew.transforms.lattices import is_atomic, span_of
 from symrenew.transforms.limits import limit_from_right
 from symrenew.transforms.pieces import onsets
 from symrenew.transforms.reshaping import stieltjes
+from symrenew.transforms.solution import Solution
 from symrenew.transforms.summation import sequence
 
 
@@ -41,8 +43,26 @@ def convolved(function: sp.Expr, kernel: Measure, t: sp.Expr, name: sp.Lambda, w
         measure, part = measures.density(sp.Lambda(X, function), sp.Lambda(X, cumulative), parts), "density"
     whole = measures.convolve(measure, kernel)
     value = work.solve(whole, part, t, name)
+    if isinstance(value, Solution) and (direct := _by_integration(function, kernel, t, work)) is not None:
+        value = direct
+        work.notes.pop()
+        work.step(apply(name, t), value, "Integrate the forcing against the renewal measure")
     extra = _at_jumps(function, parts or {}, kernel, t, work)
-    return value + extra, work.reference(whole, part, t, value) + extra
+    return (fold(value + extra, t, work) if extra != 0 else value), work.reference(
+        whole, part, t, value
+    ) + extra
+
+
+def _by_integration(function: sp.Expr, kernel: Measure, t: sp.Expr, work: Derivation) -> sp.Expr | None:
+    """A forcing with no transform may still have an antiderivative against a short renewal density."""
+    if measures.atomic_part(kernel) != measures.UNIT or function.has(sp.Piecewise, Unevaluated, sp.Integral):
+        return None
+    y = sp.Dummy("y", nonnegative=True)
+    density = work.aside().value(kernel, "density", y)
+    if density.has(sp.Piecewise, sp.Sum, sp.RootSum, Unevaluated):
+        return None
+    value = integral(function * substitute(density, {y: t - X}), X, t, work.domain)
+    return None if value.has(sp.Integral) else work.tidy(value + substitute(function, {X: t}), t)
 
 
 def _is_stepped(function: sp.Expr) -> bool:

@@ -9,11 +9,19 @@ from symrenew.lifetimes import references
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.lifetime import generating
 from symrenew.processes import identities
-from symrenew.processes.equations import against, general_transform, show_renewal_equation, show_transforms
+from symrenew.processes.equations import (
+    G_STAR,
+    G,
+    against,
+    general_transform,
+    show_renewal_equation,
+    show_transforms,
+)
 from symrenew.processes.process import Process, require_limit
 from symrenew.transforms import abstract
 from symrenew.transforms.forward import transform_or_integral
 from symrenew.transforms.lattices import is_atomic
+from symrenew.transforms.textbook import as_product
 
 
 def _at_time(
@@ -70,16 +78,20 @@ def renewal_sequence(process: Process, n: sp.Expr, work: Derivation) -> Result:
 
 def renewal_transform(process: Process, s: sp.Expr, work: Derivation) -> Result:
     label = abstract.M_STAR(s)
+    first = (abstract.F, abstract.F_STAR) if process.delay is None else (G, G_STAR)
+    equation = first[0](TIME) + against(sp.Lambda(TIME, abstract.M(TIME)), process.law, TIME)
+    work.step(abstract.M(TIME), equation, "The renewal equation")
     work.step(
-        label,
-        substitute(general_transform(process) / S, {S: s}),
-        "Transform the renewal equation and solve it",
+        label, first[1](s) / s + label * abstract.F_STAR(s), "Transform it: a convolution becomes a product"
     )
+    work.step(label, substitute(general_transform(process) / S, {S: s}), "Solve for the transform")
     show_transforms(process, work)
-    value = work.tidy(substitute(transform_or_integral(process.arrivals, work.domain) / S, {S: s}))
-    first, law = (references.transform(law, s, work) for law in (process.first, process.law))
+    value = as_product(
+        substitute(transform_or_integral(process.arrivals, work.domain) / S, {S: s}), work.domain
+    )
+    start, law = (references.transform(law, s, work) for law in (process.first, process.law))
     return work.answer(
-        label, work.defined(value), first / (s * (1 - law)), "the laws' transforms by quadrature"
+        label, work.defined(value), start / (s * (1 - law)), "the laws' transforms by quadrature"
     )
 
 

@@ -133,6 +133,7 @@ def _rate(law: Law, weight: sp.Expr, work: Derivation) -> Checked:
         check = side * computed(_KAPPA, quantiles.search, sp.Lambda(AGE, rising), sp.S.Zero)
     root = _exact_root(work.tidy(1 - weight * image), work)
     if root is not None:
+        root = work.tidy(root)
         return root, root - 1 + weight * references.expectation(law, sp.exp(-root * X), work)
     if check is None:
         raise work.fail(

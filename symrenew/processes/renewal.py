@@ -66,18 +66,23 @@ class RenewalProcess(Vocabulary):
         work.inherit(*self._conditions)
         return work
 
+    def _time(self, t: Any, work: Derivation, *, infinite: bool = True) -> sp.Expr:
+        """Read a time. On the whole numbers, one called n or k is whole."""
+        time = work.nonnegative(t, "t", infinite=infinite)
+        return work.whole(time, str(time)) if self._process.span == 1 and str(time) in ("n", "k") else time
+
     def _call(self, method: str, argument: Any) -> str:
         return f"{self!r}.{describe_call(method, argument)}"
 
     def renewal_function(self, t: Any) -> Result:
         """Return M(t) = E N(t), the solution of M = F + M ∗ dF."""
         work = self._work("renewal_function")
-        return functions.renewal_function(self._process, work.time(t), work)
+        return functions.renewal_function(self._process, self._time(t, work), work)
 
     def renewal_density(self, t: Any) -> Result:
         """Return m(t) = M′(t), from the right and without the jumps. At ``oo`` it is 1/μ."""
         work = self._work("renewal_density")
-        return functions.renewal_density(self._process, work.time(t), work)
+        return functions.renewal_density(self._process, self._time(t, work), work)
 
     def renewal_sequence(self, n: Any) -> Result:
         """Return uₙ, the mean number of renewals at exactly n. In an ordinary process u₀ counts the start."""
@@ -101,7 +106,8 @@ class RenewalProcess(Vocabulary):
     def count(self, t: Any) -> Count:
         """Return N(t) as a random quantity."""
         work = self._work("count")
-        return Count(self._process, work.nonnegative(t, "t"), work.domain.facts, self._call("count", t))
+        time = self._time(t, work, infinite=False)
+        return Count(self._process, time, work.domain.facts, self._call("count", t))
 
     def arrival_time(self, n: Any) -> Lifetime:
         """Return Sₙ, the time of the n-th renewal, as a lifetime."""
@@ -126,7 +132,7 @@ class RenewalProcess(Vocabulary):
 
     def _current(self, method: str, kind: type[Age | ResidualLife | TotalLife], t: Any) -> Quantity:
         work = self._work(method)
-        time = work.time(t)
+        time = self._time(t, work)
         process, description = self._at(time, work), self._call(method, t)
         if time is sp.oo:
             return SteadyState(process, kind._function.name, work, description)
@@ -147,7 +153,7 @@ class RenewalProcess(Vocabulary):
     def age_and_residual(self, t: Any) -> AgeAndResidual:
         """Return the joint law of A(t) and R(t)."""
         work = self._work("age_and_residual")
-        time = work.time(t)
+        time = self._time(t, work)
         return AgeAndResidual(self._at(time, work), time, work, self._call("age_and_residual", t))
 
     def asymptote(self, t: Any, moment: Any = 1) -> Result:
@@ -156,17 +162,17 @@ class RenewalProcess(Vocabulary):
         order = work.whole(moment, "moment", least=1)
         if not order.is_Integer:
             raise work.fail(f"moment must be a number, not {order}")
-        return asymptote(self._process, work.nonnegative(t, "t"), int(order), work)
+        return asymptote(self._process, self._time(t, work, infinite=False), int(order), work)
 
     def variance_asymptote(self, t: Any) -> Result:
         """Return the line that Var N(t) approaches, tσ²/μ³ plus a constant. It needs E X³ finite."""
         work = self._work("variance_asymptote")
-        return asymptote(self._process, work.nonnegative(t, "t"), None, work)
+        return asymptote(self._process, self._time(t, work, infinite=False), None, work)
 
     def next_renewal_mean(self, t: Any) -> Result:
         """Return the mean time of the first renewal after t: μ(M(t) + 1), by Wald's identity."""
         work = self._work("next_renewal_mean")
-        return identities.wald(self._process, work.nonnegative(t, "t"), work)
+        return identities.wald(self._process, self._time(t, work, infinite=False), work)
 
     def joint_renewal(self, n: Any, m: Any) -> Result:
         """Return the chance of renewals at both n and n + m: E(IₙIₙ₊ₘ) = uₙuₘ, for a law with no mass at 0."""
@@ -177,7 +183,7 @@ class RenewalProcess(Vocabulary):
         """Return L/P(X > c)ᴸ, with L = ⌊t/c⌋ + 1: an upper bound that shows M(t) is finite."""
         work = self._work("renewal_bound")
         return identities.finiteness_bound(
-            self._process, work.nonnegative(t, "t"), work.positive(c, "c"), work
+            self._process, self._time(t, work, infinite=False), work.positive(c, "c"), work
         )
 
     def sample_path(self, horizon: Any, *, seed: int = 0) -> Any:

@@ -19,6 +19,7 @@ from symrenew.transforms.forward import transform_of
 from symrenew.transforms.inversion import Inversion
 from symrenew.transforms.lattices import is_atomic, on_lattice, span_of, truncated
 from symrenew.transforms.sequence_powers import in_z
+from symrenew.transforms.special import special_values
 from symrenew.transforms.textbook import tidy, where_defined
 
 _MOST_ATOMS = 40
@@ -86,7 +87,8 @@ def _by_arrivals(measure: Measure, part: Part, time: sp.Expr, domain: Domain) ->
     others = measures.convolve(*factors)
     if others not in (base, measures.UNIT):
         return None
-    term = _by_transform(measures.power(base, n), part, time, domain.given(time >= n * delay))
+    rest = measures.power(measures.convolve(*base.factors[1:]), n)
+    term = _by_transform(rest, part, time - n * delay, domain.given(time >= n * delay))
     if term is None or term.value.has(sp.Sum):
         return None
     start = read_leaf(measures.UNIT, part, time, domain) if others == measures.UNIT else 0
@@ -138,5 +140,6 @@ def _on_lattice(transform: sp.Expr, span: sp.Expr, part: Part, time: sp.Expr, do
     if inversion is None:
         return None
     value = refine(substitute(inversion.function, {TIME: n}), inversion.domain)
+    value = special_values(value, inversion.domain) if value.has(sp.binomial) else value
     generating = in_z(transform, span) / (1 - Z if cumulative else 1)
     return Exact(sp.Piecewise((value, holds), (0, True)), inversion.domain, generating, inversion, span)

@@ -14,7 +14,7 @@ from symrenew.transforms.inversion import Inversion
 from symrenew.transforms.powers import spread, with_power
 from symrenew.transforms.rational import in_time
 from symrenew.transforms.residues import Pole, degree, irreducible_factors, modes, polynomial_part
-from symrenew.transforms.textbook import factored
+from symrenew.transforms.textbook import factored, merge_powers
 
 _INDEX_NAMES = {1: "k", 2: "ij", 3: "ijk", 4: "ijkl"}
 
@@ -60,7 +60,7 @@ def invert_general_term(quotient: Quotient, domain: Domain) -> Inversion | None:
             left -= delay * count
         total = sp.Sum(substitute(spread(term, constant), {TIME: left}), *limits)
         function += from_time(start, total, domain)
-        image = constant * show(part) * sp.exp(-(start + lag) * S) / (S - show(pole)) ** order
+        image = merge_powers(constant * show(part) / (S - show(pole)) ** order) * sp.exp(-(start + lag) * S)
         form += sp.Sum(image, *((count, first, sp.oo) for count in reversed(counts)))
     return Inversion(
         function,

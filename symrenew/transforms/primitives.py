@@ -71,6 +71,8 @@ def separate_powers(expr: sp.Expr, x: sp.Symbol, domain: Domain) -> sp.Expr:
     def split(node: sp.Pow) -> sp.Expr:
         constant, function = node.base.as_independent(x, as_Add=False)
         power, rest = power_of(function, x)
+        if rest != 1 and power != 0:
+            return x ** (power * node.exp) * (constant * rest) ** node.exp
         if rest != 1 or domain.sign(constant) != 1:
             return node
         factors = [factor.as_base_exp() for factor in sp.Mul.make_args(constant)]
@@ -194,12 +196,10 @@ def _of_algebraic(power: sp.Expr, rest: sp.Expr, x: sp.Symbol, domain: Domain, d
         found = primitive(((u - base.xreplace({x: 0})) / slope) ** power * u**exponent, u, domain, depth - 1)
         return None if found is None else found.xreplace({u: base}) / slope
     level = base.xreplace({x: sp.S.Zero})
-    if not slope.has(x) and not exponent.has(x) and not (power.is_Integer and exponent.is_Integer):
-        if domain.sign(slope) == -1 and all(
-            domain.sign(part) == 1 for part in (level, power + 1, exponent + 1)
-        ):
-            end = -level / slope
-            return level**exponent * end ** (power + 1) * sp.betainc(power + 1, exponent + 1, 0, x / end)
+    linear = not slope.has(x) and not exponent.has(x) and not (power.is_Integer and exponent.is_Integer)
+    if linear and all(domain.sign(part) == 1 for part in (-slope, level, power + 1, exponent + 1)):
+        end = -level / slope
+        return level**exponent * end ** (power + 1) * sp.betainc(power + 1, exponent + 1, 0, x / end)
     function = x**power * rest
     if (
         function.free_symbols == {x}

@@ -7,7 +7,6 @@ from symrenew.core.polynomials import Field, Fraction, coefficients, is_zero
 from symrenew.core.symbols import S, Z, index
 from symrenew.transforms.delayed import from_time
 from symrenew.transforms.powers import Term, separate
-from symrenew.transforms.special import special_values
 from symrenew.transforms.textbook import factored, merge_powers, tidy
 
 
@@ -34,6 +33,8 @@ def _of_term(term: Term, span: sp.Expr, n: sp.Expr, cumulative: bool, domain: Do
     powers = sp.Mul.make_args(merge_powers(sp.Mul(*(in_z(power, span) for power in term.powers))))
     constant = term.constant * sp.Mul(*(power for power in powers if not power.has(Z)))
     powers = [power for power in powers if power.has(Z)]
+    if len(powers) > 1 and len({power.as_base_exp()[1] for power in powers}) == 1:
+        powers = [sp.Pow(sp.expand(sp.Mul(*(power.base for power in powers))), powers[0].exp)]
     rational = in_z(term.rational, span) / (1 - Z if cumulative else 1)
     if len(powers) > 1 or rational.has(S) or any(power.has(S) for power in powers):
         return None
@@ -76,5 +77,5 @@ def _of_term(term: Term, span: sp.Expr, n: sp.Expr, cumulative: bool, domain: Do
         value = (
             sp.Sum(merge_powers(weight * mass(k)), (k, 0, n - start)) if summed else weight * mass(n - start)
         )
-        total += from_time(start, special_values(merge_powers(value), domain.given(n >= start)), domain, n)
+        total += from_time(start, merge_powers(value), domain, n)
     return total

@@ -12,8 +12,16 @@ _WIDEST = 12
 
 def special_values(expr: sp.Expr, domain: Domain) -> sp.Expr:
     """Settle 0ⁿ, C(n, n − k), the complete beta function, and Γ((k + 1)/k) as Γ(1 + 1/k)."""
+    if isinstance(expr, sp.Piecewise):
+        branches = []
+        for piece, condition in expr.args:
+            branches.append((special_values(piece, domain.given(condition)), condition))
+            domain = domain.given(sp.Not(condition))
+        return sp.Piecewise(*branches)
     if expr.has(*_OPAQUE):
         return expr
+    if expr.has(sp.beta) and expr.has(sp.gamma, sp.betainc):
+        expr = expr.replace(sp.beta, lambda a, b: sp.gamma(a) * sp.gamma(b) / sp.gamma(a + b))
     swaps = {}
     for node in expr.atoms(sp.Pow, sp.binomial, sp.betainc, sp.gamma):
         first, last = node.args[0], node.args[-1]

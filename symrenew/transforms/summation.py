@@ -55,7 +55,7 @@ def _settled_from(term: sp.Expr, domain: Domain) -> int | None:
 
 def generating_function(term: sp.Expr, domain: Domain) -> sp.Expr | None:
     """Return Σ term·Z^K over K ≥ 0, or None if it is of another class."""
-    if term.has(sp.Piecewise, sp.Sum, sp.Product, sp.floor) and term.has(K):
+    if any(K in node.free_symbols for node in term.atoms(sp.Piecewise, sp.Sum, sp.Product, sp.floor)):
         return None
     total = sp.S.Zero
     for constant, function in terms_in(term, K):

@@ -29,12 +29,31 @@ def factored(field: Field, fraction: Fraction, domain: Domain) -> sp.Expr:
     if len(fraction.top) + len(fraction.bottom) > _LARGEST_FACTORED or not fraction:
         return field.expr(fraction)
     content, factors = field.factors(fraction)
-    parts = []
+    turned = []
     for poly, exponent in factors:
         if len(poly) > 1 and _looks_negative(field, poly, domain):
             poly, content = -poly, content * (-1) ** abs(exponent)
-        parts.append(_compact(field, poly, domain) ** exponent)
-    return merge_powers(sp.Mul(content, *parts))
+        turned.append((poly, exponent))
+    for position, (poly, exponent) in enumerate(turned):
+        # A minus in front goes into a difference whose sign is open.
+        if content < 0 < exponent and exponent % 2 and _is_open(field, poly, domain):
+            turned[position], content = (-poly, exponent), -content
+    return merge_powers(sp.Mul(content, *(_compact(field, poly, domain) ** n for poly, n in turned)))
+
+
+def _is_open(field: Field, poly: fmpq_mpoly, domain: Domain) -> bool:
+    mixed = len({value > 0 for value in poly.coeffs()}) > 1 and len(poly) <= _LARGEST_COLLECTED
+    return mixed and {-1, 1} <= domain.signs(field.polynomial(poly))
+
+
+def as_product(expr: sp.Expr, domain: Domain) -> sp.Expr:
+    """Return `expr` cancelled and factored, unless that makes it much longer."""
+    powers = [abs(node.exp) for node in expr.atoms(sp.Pow) if node.exp.is_Integer and node.base.is_Add]
+    if max(powers, default=0) > _LARGEST_COLLECTED:
+        return expr
+    field = Field([expr])
+    product = factored(field, field.fraction(expr), domain)
+    return product if size(product) <= size(expr) + 8 else expr
 
 
 def _looks_negative(field: Field, poly: fmpq_mpoly, domain: Domain) -> bool:
