@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from symrenew.core.result import Result
 
 _USUAL_DIGITS = 10
-_LONGEST_SHOWN = 2000
+_LONGEST_BESIDE_A_VALUE = 2000
 
 
 @dataclass(frozen=True)
@@ -33,23 +33,33 @@ class Answer:
         return {name: value for name, value in vars(self).items() if name != "lines"}
 
 
-def written(result: Result, *, steps: bool, digits: int | None, latex: bool, labelled: bool) -> Answer:
+def written(
+    result: Result,
+    *,
+    steps: bool,
+    digits: int | None,
+    latex: bool,
+    labelled: bool,
+    longest: int | None = None,
+) -> Answer:
+    """Write a Result out. An exact form of more than `longest` characters is left out of the lines."""
     from symrenew.core import printing
 
     value, notes = _decimal(result, digits)
     write = printing.latex if latex else printing.text
-    exact = write(result.expr)
+    exact, about = write(result.expr), r" \approx " if latex else " ≈ "
     label = None if result.label is None or result.label == result.expr else result.label
-    if value is None:
-        main = exact
-    elif digits or (result.kind == "numeric" and result.expr.is_Float) or len(exact) > _LONGEST_SHOWN:
-        main = write(value)
+    name = write(label) if labelled and label is not None and not result.expr.is_Relational else None
+    long = len(exact) > (longest or _LONGEST_BESIDE_A_VALUE)
+    if value is not None and (digits or long or result.expr.is_Float or name == exact):
+        main = (name + about if name else "") + write(value)
+    elif value is None and long and longest:
+        main = name or "…"
+        notes += (f"The exact form has {len(exact):,} characters; eval or --format json prints it.",)
     else:
-        main = exact + (r" \approx " if latex else " ≈ ") + write(value)
-    if labelled and label is not None and not result.expr.is_Relational and write(label) != main:
-        inexact = result.kind in ("asymptotic", "approximation") and "o(1)" not in printing.text(label)
-        close = inexact or (value is not None and main == write(value))
-        main = write(label) + (" = " if not close else r" \approx " if latex else " ≈ ") + main
+        inexact = result.kind in ("asymptotic", "approximation") and "o(1)" not in (name or "")
+        main = (name + (about if inexact else " = ") if name and name != exact else "") + exact
+        main += "" if value is None else about + write(value)
     conditions = printing.text_conditions(result.conditions)
     if latex:
         lines = [result.latex(steps=True)] if steps and result.steps else []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Annotated, Any
 
 import typer
@@ -11,6 +12,9 @@ from symrenew.cli.options import DEFAULT_TIMEOUT, Assume, Digits, Format, Steps,
 from symrenew.core.errors import PrecisionError, SymrenewError
 
 app = typer.Typer()
+
+# An exact number up to this many characters is shown beside its decimals: alone, and in a list of values.
+_LONGEST_NUMBER, _SHORT = 120, 20
 
 
 @app.command(
@@ -70,9 +74,12 @@ def _contents(law: str, assume: list[str]) -> tuple[str, list[str]]:
 def _answers(
     law: str, assume: list[str], title: str, steps: bool, digits: int | None, latex: bool
 ) -> list[answers.Answer]:
-    from symrenew.language.summary import summary
+    from symrenew.language.summary import LONGEST_FORMULA, summary
 
+    first, *values = summary(law, tuple(assume)).answers(title)
+    write = partial(answers.written, digits=digits, latex=latex, labelled=True)
+    longest = _LONGEST_NUMBER if first.expr.is_number else None if latex or steps else LONGEST_FORMULA
     return [
-        answers.written(result, steps=steps and not number, digits=digits, latex=latex, labelled=True)
-        for number, result in enumerate(summary(law, tuple(assume)).answers(title))
+        write(first, steps=steps, longest=longest),
+        *(write(v, steps=False, longest=_SHORT) for v in values),
     ]

@@ -19,6 +19,7 @@ from symrenew.language.values import described
 
 Questions = Mapping[str, Callable[[], list[Result]]]
 _Variable = Callable[..., Result]
+LONGEST_FORMULA = 600  # characters; a longer one is no use in a summary
 
 # A method, its title, and the letters that its argument may be called.
 _USUAL = (
@@ -114,9 +115,10 @@ def _of_process(process: Any, variable: _Variable) -> dict[str, Callable[[], lis
 
 
 def _with_values(process: Any, method: Callable[..., Result], t: Result) -> list[Result]:
-    """Return the answer at `t`. One that has no formula is followed by its values at a few round times."""
+    """Return the answer at `t`. Without a short formula, its values at a few round times follow."""
     found = method(t)
-    if found.kind != "numeric" or not t.free_symbols or found.free_symbols != t.free_symbols:
+    readable = found.kind != "numeric" and len(str(found)) <= LONGEST_FORMULA
+    if readable or not t.free_symbols or found.free_symbols != t.free_symbols:
         return [found]
     rate = float(process.rate())
     unit = sp.Integer(10) ** round(-math.log10(rate)) if rate else sp.S.One

@@ -60,9 +60,9 @@ def test_latex_holds_only_formulas_and_comments(solve):
 
 
 def test_what_does_not_exist_is_said_and_the_rest_is_given(solve):
-    status, output, _ = solve("Pareto(a, 3/2)", "--format", "json")
+    status, output, _ = solve("Pareto(2, 3/2)", "--assume", "t = 1, s = 0", "--format", "json")
     assert status == 0
-    assert results(output)["E[X]"]["text"] == "3*a"
+    assert results(output)["E[X]"]["text"] == "6"
     assert "variance" in results(output)["asymptote"]["error"]
 
 
