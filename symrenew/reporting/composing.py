@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
+from itertools import groupby
 from typing import Any
 
 from symrenew.reporting import document as page
@@ -13,7 +14,7 @@ from symrenew.reporting.document import INDENT, ROOM, Document, Part, Parts, Tex
 from symrenew.reporting.drawing import draw
 from symrenew.reporting.formulas.tree import Node, Row
 from symrenew.reporting.prose import Setter
-from symrenew.reporting.results import Results
+from symrenew.reporting.results import Results, stacked
 from symrenew.worksheets.answers import Answer, Judgement
 from symrenew.worksheets.files import Fault
 from symrenew.worksheets.plots import Graph
@@ -69,7 +70,10 @@ class _Composer:
         return Document(parts, **fields, paper=paper, edition="", solutions=self._solutions, points=points)
 
     def _parts(self, blocks: tuple[Block, ...], depth: int, nested: bool = False) -> Parts:
-        parts = [part for block in blocks for part in self._block(block, depth, nested)]
+        parts: list[Part] = []
+        for computed, run in groupby(blocks, lambda block: block.kind == "statement"):
+            new = [part for block in run for part in self._block(block, depth, nested)]
+            parts += stacked(new, ROOM - INDENT * depth) if computed else new
         for position, part in enumerate(parts[:-1]):
             if isinstance(part, page.Paragraph) and parts[position + 1].kind in _FORMULAS:
                 parts[position] = replace(part, leads=True)

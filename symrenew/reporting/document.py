@@ -161,6 +161,7 @@ class Claim(Part):
     title: str
     lines: tuple[Line, ...]
     remarks: tuple[Text, ...]
+    correction: tuple[Line, ...]
 
 
 @dataclass(frozen=True)

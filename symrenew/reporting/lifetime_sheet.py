@@ -54,6 +54,7 @@ def _examined(lifetime: str | Lifetime) -> tuple[Scope, dict[str, Any]]:
     name = re.match(r"\w+", str(life))
     facts |= {
         "name": re.sub(r"(?<=[a-z])(?=[A-Z])", "-", name[0] if name else "lifetime").lower(),
+        "law": life._latex_name(),
         "whole": law.span is not None and bool(law.span.is_Integer),
         "atomic": law.is_atomic,
         "atoms": law.has_atoms,
@@ -114,7 +115,7 @@ def _scales(life: Lifetime, whole: bool) -> dict[str, Any]:
     return {
         "times": [text(unit * count / 2) for count in halves],
         "horizon": text(unit * (6 if whole else 4)),
-        "moment": text(unit * sp.Rational(9, 2)),
+        "moment": f"{float(unit) * 4.5:g}",
         "later": text(unit * 8),
         "finite_example": _is_finite(life, 2),
     }

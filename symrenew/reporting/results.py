@@ -8,6 +8,7 @@ from symrenew.core.verdict import Verdict
 from symrenew.reporting.document import (
     Claim,
     Derivation,
+    Display,
     Paragraph,
     Part,
     Piece,
@@ -18,8 +19,8 @@ from symrenew.reporting.document import (
     length,
     plain,
 )
-from symrenew.reporting.formulas.breaking import Line, fitted, has_names, hung, sides
-from symrenew.reporting.formulas.tree import Node, Row
+from symrenew.reporting.formulas.breaking import Line, extent, fitted, has_names, hung, sides
+from symrenew.reporting.formulas.tree import Row
 from symrenew.reporting.formulas.widths import height, width
 from symrenew.reporting.prose import Setter, display
 from symrenew.worksheets.answers import Answer, Equation, Judgement
@@ -83,9 +84,11 @@ class Results:
         if width(whole) <= self._room:
             yield display([sides(whole)], self._room)
             return
-        yield from (display(list(portion), self._room) for portion in _portions(fitted(row, self._room)))
+        lines = fitted(row, self._room)
         if conditions:
-            yield Paragraph((*plain("for "), *self._listed(conditions), *plain(".")))
+            valid = Line((), self._formula(r"\quad \text{for } " + r",\ ".join(conditions)))
+            lines += hung(valid, self._room - width(lines[0].left))
+        yield from (display(list(portion), self._room) for portion in _portions(lines))
 
     def _evidence(self, verdict: Verdict) -> Text:
         lead = {"proved": "Proved", "confirmed": "Verified", "undecided": "Not verified"}
@@ -136,17 +139,30 @@ class Results:
                 remarks[0] = (*plain("For "), *self._listed(judgement.conditions), *plain(". "), *remarks[0])
         if verdict.diagnosis:
             remarks[0] += (*plain(" "), *self._sentence(verdict.diagnosis))
-        right = self._formula(judgement.correction)
-        short = width(right) < self._room / 2 and height(right) < 2.6
-        if right and short:
-            remarks.append((*plain("The right value is "), *inline(right), *plain(".")))
+        right, corrected = self._formula(judgement.correction), list[Line]()
+        if right and width(right) < 8 and height(right) < 1.5:
+            remarks[0] += (*plain(" The right value is "), *inline(right), *plain("."))
+        elif right:
+            remarks[0] += plain(" The right value is")
+            corrected = fitted(right, self._room - _PADDING)
         title = {"proved": "Proved", "confirmed": "Confirmed numerically"}.get(
             verdict.status, "This is wrong"
         )
-        yield Claim(title, tuple(fitted(row, self._room - _PADDING)), tuple(remarks))
-        if right and not short:
-            yield Paragraph(plain("The right value is"))
-            yield from self._shown(right, ())
+        yield Claim(title, tuple(fitted(row, self._room - _PADDING)), tuple(remarks), tuple(corrected))
+
+
+def stacked(parts: list[Part], room: float) -> list[Part]:
+    """Join short equations that follow one another into one aligned display."""
+    joined: list[Part] = []
+    for part in parts:
+        last = joined[-1] if joined else None
+        if isinstance(last, Display) and isinstance(part, Display):
+            lines = [*last.lines, *part.lines]
+            if all(line.left for line in lines) and extent(lines) <= room and len(_portions(lines)) == 1:
+                joined[-1] = Display(tuple(lines))
+                continue
+        joined.append(part)
+    return joined
 
 
 def _beside(row: Row, hang: float, column: float) -> list[Line] | None:
@@ -158,12 +174,10 @@ def _beside(row: Row, hang: float, column: float) -> list[Line] | None:
     lines = hung(line, column - hang)
     fits = all(width(each.right) <= column - hang for each in lines)
     chain = all(each.right[0].kind == "relation" for each in lines)
-    opened = any(node.kind == "sized" or _is_recut(node, row) for each in lines for node in each.right)
+    opened = len(lines) > 1 and any(
+        node.kind in ("sized", "grid") for node in sum((e.right for e in lines), row)
+    )
     return lines if fits and not has_names(lines) and not opened and len(lines) <= 2 + chain else None
-
-
-def _is_recut(node: Node, row: Row) -> bool:
-    return node.kind == "grid" and node not in row
 
 
 def _portions(lines: list[Line]) -> list[tuple[Line, ...]]:

@@ -9,6 +9,7 @@ from symrenew.core.errors import SymrenewError
 from symrenew.core.printing import latex, latex_conditions
 from symrenew.core.printing.typeset import latex_with
 from symrenew.core.result import Result
+from symrenew.core.unevaluated import Unevaluated
 from symrenew.core.verdict import Verdict
 from symrenew.core.vocabulary import Vocabulary
 from symrenew.language.claims import Side
@@ -17,6 +18,7 @@ from symrenew.worksheets import decimals
 from symrenew.worksheets.statements import Statement, settings
 from symrenew.worksheets.typed import typed, typed_claim
 
+REMAINDER = " + o(1)"
 _SIGNS = {"approximation": r"\approx", "asymptotic": r"\approx"}
 # An exact number with more LaTeX than this tells a reader less than its digits do.
 _LONGEST_EXACT = 240
@@ -69,7 +71,7 @@ def show(statement: Statement, scope: Scope) -> Answer:
     values = values_given(statement, scope)
     name = _name(side, result, derived)
     answer = Answer(
-        Equation(name, _links(result, None if values else statement.digits)),
+        _equation(name, result, None if values else statement.digits),
         tuple(latex_conditions(result.conditions)),
         result.notes,
     )
@@ -79,6 +81,16 @@ def show(statement: Statement, scope: Scope) -> Answer:
         steps = tuple((latex(step.equation), step.reason) for step in result.steps)
         answer = replace(answer, steps=steps, verdict=_steady(result.verify()))
     return _worked(answer, result, values, statement.digits) if values else answer
+
+
+def _equation(name: str, result: Result, digits: int | None) -> Equation:
+    links = _links(result, digits)
+    if isinstance(result.expr, Unevaluated) and result.kind == "numeric" and result.free_symbols and not name:
+        return Equation(links[0][1], (("", r"\text{ is computed numerically}"),))
+    if name.endswith(REMAINDER):
+        # M(t) + o(1) is the label of an asymptote.
+        return Equation(name.removesuffix(REMAINDER), (("=", links[0][1] + REMAINDER),))
+    return Equation(name, links)
 
 
 def _name(side: Side, result: Result, derived: bool) -> str:

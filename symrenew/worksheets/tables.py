@@ -9,7 +9,7 @@ from symrenew.core.printing import latex, text
 from symrenew.language.claims import Side
 from symrenew.language.scope import Scope
 from symrenew.worksheets import decimals
-from symrenew.worksheets.answers import values_given
+from symrenew.worksheets.answers import REMAINDER, values_given
 from symrenew.worksheets.statements import Range, Statement, labelled, range_of, split
 from symrenew.worksheets.typed import typed
 
@@ -52,9 +52,10 @@ def freed(scope: Scope, variable: sp.Symbol) -> Scope:
 def name_of(side: Side) -> str:
     """Name a column or a curve; nothing, if the side has a value only at given numbers."""
     try:
-        return typed(side)
+        name = typed(side)
     except SymrenewError:
         return ""
+    return rf"\text{{asymptote of }} {name.removesuffix(REMAINDER)}" if name.endswith(REMAINDER) else name
 
 
 def _variable_column(points: list[sp.Expr]) -> list[str]:

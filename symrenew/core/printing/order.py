@@ -88,7 +88,7 @@ def terms(total: sp.Add) -> list[sp.Expr]:
             return (5, "", 0, spelling)
         if decaying:
             return (4, " ".join(sorted(map(_spelling, decaying))), -degree, spelling)
-        if variable is not None and variable.name == "s" and degree < 0:
+        if variable is not None and variable.name == "s" and sp.denom(term).has(variable):
             # Partial fractions stand as their inverses will: the poles at 0, the highest first.
             poles = sorted(_spelling(f.as_base_exp()[0]) for f in _flat(term) if f.has(variable))
             return (3, "" if poles == ["s"] else " " + " ".join(poles), degree, spelling)
@@ -108,7 +108,7 @@ def terms(total: sp.Add) -> list[sp.Expr]:
     return ordered
 
 
-def _factor_rank(factor: sp.Expr) -> tuple:
+def _factor_rank(factor: sp.Expr, alphabet: bool = False) -> tuple:
     base = factor.base if factor.is_Pow else factor
     names = {symbol.name for symbol in base.free_symbols}
     varies = not names.isdisjoint(_VARIABLES)
@@ -128,7 +128,8 @@ def _factor_rank(factor: sp.Expr) -> tuple:
         group = 8
     # Costs lead, then the Greek rates, then the rest: cλp.
     stem = base.name.split("_")[0] if base.is_Symbol else ""
-    place = 0 if stem in ("c", "C", "K") else 1 if stem in GREEK or stem == "lam" else 2
+    cost = stem in ("c", "C", "K") and not (alphabet and base.name == "c")
+    place = 0 if cost else 1 if stem in GREEK or stem == "lam" else 2
     return (group, place, not base.is_Number, _spelling(base), _spelling(factor))
 
 
@@ -157,11 +158,49 @@ def quotient(product: sp.Expr) -> Quotient:
             )
         else:
             top.append(factor)
-    return Quotient(
-        is_negative(product),
-        numbers[0] + sorted(top, key=_factor_rank),
-        numbers[1] + sorted(bottom, key=_factor_rank),
+    return Quotient(is_negative(product), numbers[0] + _in_order(top), numbers[1] + _in_order(bottom))
+
+
+def _in_order(factors: list[sp.Expr]) -> list[sp.Expr]:
+    # Beside a or b, c is only the third letter.
+    alphabet = any(
+        str(factor.as_base_exp()[0]) in ("a", "b") for factor in factors if factor.as_base_exp()[0].is_Symbol
     )
+    return sorted(factors, key=lambda factor: _factor_rank(factor, alphabet))
+
+
+def merged(product: sp.Expr) -> Quotient:
+    """Split a product as `quotient` does, with the powers of one base joined and no −1/(p − 2)."""
+    parts = quotient(product)
+    powers: dict[sp.Expr, list[sp.Expr]] = {}
+    for sign, factors in ((1, parts.top), (-1, parts.bottom)):
+        for factor in factors:
+            base, exponent = (factor, sp.S.One) if factor.is_Number else factor.as_base_exp()
+            powers.setdefault(base, []).append(sign * exponent)
+    top, bottom = list(parts.top), list(parts.bottom)
+    for base, exponents in powers.items():
+        total = sp.Add(*exponents)
+        below = base is not sp.E and all(map(is_negative, sp.Add.make_args(total)))
+        if base.is_Number or total.is_Rational or (len(exponents) == 1 and not (below and base.is_Add)):
+            continue
+        top, bottom = ([f for f in factors if f.as_base_exp()[0] != base] for factors in (top, bottom))
+        power = (
+            sp.exp(total, evaluate=False)
+            if base is sp.E
+            else sp.Pow(base, -total if below else total, evaluate=False)
+        )
+        side = bottom if below else top
+        side.insert(sum(f.is_Number or _factor_rank(f) < _factor_rank(power) for f in side), power)
+    turned = next(
+        (f for f in bottom if f.is_Add and len(f.args) == 2 and f.args[0].is_Number and f.args[0] < 0), None
+    )
+    if parts.negative and turned is not None and not turned.has(sp.Symbol("s")):
+        return Quotient(False, top, [-factor if factor is turned else factor for factor in bottom])
+    return Quotient(parts.negative, top, bottom)
+
+
+def is_variable(expr: sp.Basic) -> bool:
+    return expr.is_Symbol and expr.name in _VARIABLES
 
 
 def chains(facts: Iterable[sp.Basic]) -> list[list[sp.Basic | str]]:

@@ -122,6 +122,7 @@ def latex_call(description: str) -> str:
             return _CALL_SIGNS.get(match[0], match[0] if match[0] in "0123456789.,+-/()[]:^<>= " else " ")
         spaced = re.sub(r"(?<=[a-z])([A-Z])(?=[a-z])", lambda capital: " " + capital[0].lower(), name)
         words = spaced.replace("_", " ").replace("gaussian", "Gaussian").replace("weibullII", "Weibull II")
+        words = words.replace("Two point", "Two-point").replace("Phase type", "Phase-type")
         if match["dot"] or after:
             lead = ", " if match["dot"] else ""
             return rf"\text{{{lead}{words} }} " if after == "=" else rf"\text{{{lead}{words}}}("
@@ -129,4 +130,5 @@ def latex_call(description: str) -> str:
 
     description = re.sub(r"\*\*(\w+|\([^()]*\))", r"^⟨\1⟩", description).replace("**", "^")
     description = re.sub(r"\*(?=\d)", "·", description)
-    return re.sub(r"(?P<dot>\.)?(?P<name>[^\W\d]\w*)(?P<after>[(=]?)|.", piece, description)
+    written = re.sub(r"(?P<dot>\.)?(?P<name>[^\W\d]\w*)(?P<after>[(=]?)|.", piece, description)
+    return written.replace("}()", "}")

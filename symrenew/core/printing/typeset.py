@@ -51,6 +51,17 @@ def _ends_in_sum(term: sp.Expr) -> bool:
     return any(isinstance(factor, sp.Sum | sp.RootSum | sp.Product) for factor in sp.Mul.make_args(term))
 
 
+def _variable_first(condition: sp.Basic) -> sp.Basic:
+    """Turn b > x round, to x < b."""
+    if (
+        isinstance(condition, sp.Rel)
+        and order.is_variable(condition.rhs)
+        and not order.is_variable(condition.lhs)
+    ):
+        return condition.reversed
+    return condition
+
+
 def _raised(base: str, exp: str | None) -> str:
     return base if exp is None else f"{base}^{{{exp}}}"
 
@@ -89,7 +100,7 @@ class _Latex(LatexPrinter):
         return written
 
     def _print_Mul(self, expr: sp.Expr) -> str:
-        parts = order.quotient(expr)
+        parts = order.merged(expr)
         sign = "-" if parts.negative else ""
         if not parts.bottom:
             return sign + self._product(parts.top, alone=not sign)
@@ -118,13 +129,14 @@ class _Latex(LatexPrinter):
         for position, factor in enumerate(factors):
             part = self._print(factor)
             last = position == len(factors) - 1
-            loose = factor.is_Add or isinstance(factor, sp.Piecewise | sp.Mod) or part.startswith("-")
+            loose = factor.is_Add or isinstance(factor, sp.Mod) or part.startswith(("-", r"\begin"))
             if (loose and not (alone and len(factors) == 1)) or (
-                isinstance(factor, order.OPERATORS) and not last
+                isinstance(factor, order.OPERATORS) and not isinstance(factor, sp.Piecewise) and not last
             ):
                 part = bracketed(part)
             numeral = part[0].isdigit() or (factor in self._values and not part.startswith("("))
-            joint = r" \cdot " if numeral else r"\, " if written.endswith("!") else " "
+            rooted = position and self._print(factors[position - 1]).startswith(r"\sqrt") and factor.is_Symbol
+            joint = r" \cdot " if numeral else r"\, " if written.endswith("!") or rooted else " "
             written += (joint if written else "") + part
         return written or "1"
 
@@ -256,11 +268,18 @@ class _Latex(LatexPrinter):
         return self._call(rf"\operatorname{{root}}_{{{expr.index + 1}}}", [polynomial])
 
     def _print_Piecewise(self, expr: sp.Piecewise) -> str:
-        rows = [
-            rf"{self._print(piece)} & "
-            + (r"\text{otherwise}" if when == sp.true else rf"\text{{if }} {self._print(when)}")
-            for piece, when in expr.args
-        ]
+        if [piece for piece, _ in expr.args] == [1, 0] and expr.args[1].cond == sp.true:
+            return rf"\mathbf{{1}}_{{\{{{self._script(expr.args[0].cond)}\}}}}"
+        rows, last = [], sp.true
+        for piece, when in expr.args:
+            when = _variable_first(when)
+            written = r"\text{if } " + self._script(when)
+            if isinstance(when, sp.Lt | sp.Le) and isinstance(last, sp.Lt | sp.Le) and when.lhs == last.lhs:
+                # Each case starts where the one before it ends.
+                sign = r"\le" if isinstance(last, sp.Lt) else "<"
+                written = rf"\text{{if }} {self._script(last.rhs)} {sign} {self._script(when)}"
+            rows.append(f"{self._print(piece)} & " + (r"\text{otherwise}" if when == sp.true else written))
+            last = when
         return r"\begin{cases} " + r" \\ ".join(rows) + r" \end{cases}"
 
     def _print_Relational(self, expr: sp.Rel) -> str:

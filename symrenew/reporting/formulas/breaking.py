@@ -13,7 +13,6 @@ from symrenew.reporting.formulas.tree import (
     SIZES,
     Node,
     Row,
-    grid_of,
     is_sign,
     lines_of,
     role,
@@ -64,13 +63,37 @@ def hung(line: Line, room: float) -> list[Line]:
     if width(line.right) <= room:
         return [line]
     namer = _Namer((*line.left, *line.right))
-    first, *rest = _cut(namer.narrowed(line.right, room - 4), room)
-    lines = [Line(line.left, first), *(Line((), row) for row in rest)]
+    lines = _broken(line, room, namer)
     # A part may name parts of its own, which join the list as it is read.
     for position, (name, part) in enumerate(namer.parts):
-        lead = (Node("text", "and " if position else "where "), Node("space", r"\,"), *name, _EQUALS)
-        lines += [Line((), row) for row in _cut((*lead, *namer.narrowed(part, room - 8)), room)]
+        lead = (Node("text", "and " if position else "where "), Node("space", r"\,"))
+        lines += _broken(Line((), (*name, _EQUALS, *part)), room, namer, lead)
     return lines
+
+
+def _broken(line: Line, room: float, namer: "_Namer", lead: Row = ()) -> list[Line]:
+    """Cut the right side of a line. Cases that are too wide for their brace follow one another."""
+    place = next((n for n, node in enumerate(line.right) if node.kind == "grid" and node.value == "cases"), 0)
+    before, after = line.right[:place], line.right[place + 1 :]
+    alone = place and role(before[-1]) == "relation" and (not after or role(after[0]) == "punctuation")
+    if width((*lead, *line.right)) <= room:
+        return [Line(line.left, (*lead, *line.right))]
+    if alone and width(before) <= LONGEST_NAME:
+        cases, lines = lines_of(line.right[place]), list[Line]()
+        for number, (value, when) in enumerate(cases, 1):
+            end = after if number == len(cases) else (Node("punctuation", ";"),)
+            row = (
+                *before,
+                *namer.narrowed(value, room - 5 - width(lead)),
+                Node("space", r"\qquad"),
+                *when,
+                *end,
+            )
+            first, *rest = _cut((*lead * (number == 1), *row), room)
+            lines += [Line(line.left, first), *(Line((), row) for row in rest)]
+        return lines
+    first, *rest = _cut((*lead, *namer.narrowed(line.right, room - 4 - width(lead))), room)
+    return [Line(line.left, first), *(Line((), row) for row in rest)]
 
 
 def has_names(lines: list[Line]) -> bool:
@@ -94,7 +117,7 @@ def _penalties(row: Row) -> dict[int, float]:
         if not position or (before == "relation" and kind != "relation") or before == "open":
             continue
         if kind == "relation":
-            cost = 0.0 if position > 4 else 3.0
+            cost = 0.0 if position > 4 else 12.0
         elif row[position - 1].value in (r"\quad", r"\qquad") or (kind == "text" and before != "text"):
             cost = 0.0
         elif before == "punctuation":
@@ -102,10 +125,10 @@ def _penalties(row: Row) -> dict[int, float]:
         elif kind == "binary" and not is_sign(row, position):
             cost = 1.0 if row[position].value in ("+", "-", r"\pm") else 2.0
         elif _starts_factor(row, position):
-            cost = 4.0
+            cost = 5.5
         else:
             continue
-        places[position] = cost + 2.5 * depth
+        places[position] = cost + 5.0 * depth
     return places
 
 
@@ -180,7 +203,7 @@ class _Namer:
                 *before, last = self.narrowed(node.parts[0], room - scripts)
                 return (*before, replace(node, parts=((last,), *node.parts[1:])))
         if node.kind == "grid":
-            return (self._cases(node, room) if node.value == "cases" else node,)
+            return self._name((node,)) if node.value == "cases" else (node,)
         for position in sorted(range(len(node.parts)), key=lambda p: -width(node.parts[p])):
             if width((node,)) > room and width(node.parts[position]) > _SHORTEST_NAMED:
                 parts = (
@@ -190,20 +213,6 @@ class _Namer:
                 )
                 node = replace(node, parts=parts)
         return (node,)
-
-    def _cases(self, grid: Node, room: float) -> Node:
-        """Break each case, and put its condition after its last line."""
-        lines: list[tuple[Row, ...]] = []
-        asked = max(width(when) for _, when in lines_of(grid))
-        beside = asked < room / 2
-        left = room - asked * beside - 1
-        for value, when in lines_of(grid):
-            rows = _cut(self.narrowed(value, left - 2), left)
-            if beside:
-                lines += [*((row, ()) for row in rows[:-1]), (rows[-1], when)]
-            else:
-                lines += [(row, ()) for row in (*rows, *_cut((QUAD, QUAD, *when), left))]
-        return grid_of("cases", lines)
 
     def _name(self, part: Row) -> Row:
         if len(part) == 1 and part[0].kind == "fenced" and part[0].value == "( )":

@@ -77,6 +77,9 @@ def _node(node: Node) -> str:
             return _element("mrow", parts[0], **({"class_": "boxed"} if node.kind == "boxed" else {}))
         case "font":
             return write(rewritten(node.parts[0], lambda inner: _in_font(inner, node.value)))
+        case "accent" if node.value in ("bar", "overline", "underline"):
+            # Some fonts draw no bar, and the survival function would pass for the distribution function.
+            return _element("mrow", parts[0], class_="underline" if node.value == "underline" else "overline")
         case "accent":
             wide = node.value.startswith(("wide", "over", "under"))
             mark = _element("mo", ACCENTS[node.value], stretchy=str(wide).lower())
@@ -131,7 +134,11 @@ def _scripts(base: Row, lower: Row, upper: Row) -> str:
         return write(base)
     above = write(upper) if upper else ""
     if set(upper) == {PRIME}:
-        above = _element("mo", "′" * len(upper), lspace="0", rspace="0")
+        # The glyph is raised already, so it follows its letter and is no superscript.
+        primes = _element(
+            "mo", "′″‴"[len(upper) - 1] if len(upper) < 4 else "′" * len(upper), lspace="0", rspace="0"
+        )
+        return _element("mrow", _scripts(base, lower, ()) + primes)
     inner = _node(base[0])
     if base[0].kind == "limit":
         inner = _element("mo", escape(base[0].value), movablelimits="true", lspace="0", rspace="0")

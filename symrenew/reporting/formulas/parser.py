@@ -18,6 +18,7 @@ from symrenew.reporting.formulas.tree import (
     Row,
     grid_of,
 )
+from symrenew.reporting.formulas.widths import height
 
 DEEPEST = 40
 NAMES = "exp log ln lg sin cos tan cot sec csc sinh cosh tanh coth arcsin arccos arctan arg deg dim ker"
@@ -209,6 +210,8 @@ class _Reader:
                 opening, inner = self._bracket(token), self._row()
                 self.expect(r"\right")
                 closing = self._bracket(r"\right")
+                if opening + closing in ("()", "[]") and height(inner) <= 1.2:
+                    return (Node("open", opening), *inner, Node("close", closing))
                 return (Node("fenced", f"{opening} {closing}", (inner,)),)
             case "sqrt":
                 index: Row = ()

@@ -18,7 +18,9 @@ def words(text: str) -> str:
     >>> print(words("#1 a_b <b>"))
     \#1 a\_b \<b\>
     """
-    return re.sub(r"""[\\#$*_`<>@\[\]~=+\-/'"]|(?<=\d)\.(?!\d)|\.(?=\.)""", r"\\\g<0>", text)
+    escaped = re.sub(r"""[\\#$*_`<>@\[\]~=+\-/'"]|(?<=\d)\.(?!\d)|\.(?=\.)""", r"\\\g<0>", text)
+    # The font would join two hyphens into a dash.
+    return re.sub(r"\\-(?=\\-)", r"#box[\\-];", escaped)
 
 
 def quoted(text: str) -> str:
