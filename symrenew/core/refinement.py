@@ -148,19 +148,12 @@ def _write_out(expr: sp.Expr, domain: Domain) -> sp.Expr:
                 for last in range(span[0], span[1] + 1)
             ]
             return _choose_branches(sp.Piecewise(*cases), domain) if len(cases) > 1 else cases[0][0]
-    if (
-        isinstance(expr, sp.Sum)
-        and not inner
-        and high.is_finite is not False
-        and body.is_polynomial(variable)
-    ):
-        if not high.is_Integer and not body.has(Unevaluated) and domain.decide(high >= low - 1):
-            last = sp.Dummy("n", integer=True)
-            parts = (
-                c * sp.summation(variable**j, (variable, low, last))
-                for (j,), c in sp.Poly(body, variable).terms()
-            )
-            return sp.factor_terms(sp.Add(*parts)).xreplace({last: high})
+    plain = join is sp.Add and not inner and high is not sp.oo and not body.has(Unevaluated, sp.Piecewise)
+    if plain and body.is_polynomial(variable) and domain.decide(high >= low - 1):
+        last = sp.Dummy("n", integer=True)
+        terms = sp.Poly(body, variable).terms()
+        parts = (weight * sp.summation(variable**j, (variable, low, last)) for (j,), weight in terms)
+        return sp.factor_terms(sp.Add(*parts)).xreplace({last: high})
     if not inner and body.has(sp.Piecewise) and variable.is_integer:
         within = domain.given(variable >= low, True if high is sp.oo else variable <= high)
         return expr.func(refine(body, within), (variable, low, high))

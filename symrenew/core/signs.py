@@ -24,6 +24,7 @@ ANY: Signs = frozenset({-1, 0, 1})
 POSITIVE: Signs = frozenset({1})
 NONNEGATIVE: Signs = frozenset({0, 1})
 _DEPTH = 6
+_DEPTH_WITH_FUNCTIONS = 4
 _LARGEST_DEGREE = 12
 _LARGEST_SIZE = 60
 
@@ -45,7 +46,11 @@ Known = tuple[Inequality, ...]
 
 def signs(expr: sp.Expr, known: Known) -> Signs:
     """Return the signs that `expr` may have where the inequalities `known` hold."""
-    return _signs(expr, known, frozenset(), _DEPTH)
+    # The search is exponential in its depth, and with many special functions it seldom succeeds.
+    functions = sum(bool(node.free_symbols) for node in expr.atoms(sp.Function))
+    return _signs(
+        expr, known, frozenset(), _DEPTH if functions < 2 or not expr.is_Add else _DEPTH_WITH_FUNCTIONS
+    )
 
 
 def bounds(symbol: sp.Expr, known: Known) -> tuple[list[Bound], list[Bound]]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import sympy as sp
 
+from symrenew.core import measures
 from symrenew.core.inputs import Reader
 from symrenew.core.measures import Measure, Part
 from symrenew.core.refinement import refine
@@ -135,6 +136,7 @@ class Derivation(Reader):
         if found.span is not None:
             n = sp.Dummy("n", integer=True)
             image = sp.Sum(apply(name, n * found.span) * Z**n, (n, 0, sp.oo))
+            image = abstract.U(Z) if function == abstract.u(TIME) and found.span == 1 else image
             reason = "Take generating functions: a convolution becomes a product"
         else:
             simple = isinstance(function, sp.core.function.AppliedUndef) and function.args == (TIME,)
@@ -179,7 +181,7 @@ class Derivation(Reader):
         ):
             shown = expr.label if isinstance(expr, Unevaluated) else expr
             if shown != label:
-                self.step(label, expr, "Collect the terms")
+                self.step(label, expr, "Substitute and simplify")
         general = next((law for law in self.laws if law.is_general), None)
         if general is not None:
             moments = sorted((s for s in expr.free_symbols if s.name.startswith("mu_")), key=str)

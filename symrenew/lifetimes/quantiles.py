@@ -28,7 +28,7 @@ def quantile(
 ) -> tuple[sp.Expr, sp.Expr]:
     """Return the quantile of `cdf`, and that of `check`, the same function by another route."""
     finder = _search_whole if x == WHOLE else search
-    reference = computed(label, finder, sp.Lambda(x, check), level)
+    reference = computed(label, finder if x == WHOLE else _search_roughly, sp.Lambda(x, check), level)
     solved = None if x == WHOLE else _solved(cdf, x, level, work.domain)
     if solved is not None:
         return work.tidy(solved), reference
@@ -127,6 +127,10 @@ def _search_whole(cdf: sp.Lambda, level: sp.Expr, bits: int) -> arb:
     from flint import arb
 
     return arb(least_whole(cdf, level))
+
+
+def _search_roughly(cdf: sp.Lambda, level: sp.Expr, bits: int) -> arb:
+    return search(cdf, level, min(bits, 26))
 
 
 def search(cdf: sp.Lambda, level: sp.Expr, bits: int) -> arb:

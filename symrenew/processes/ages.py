@@ -176,7 +176,7 @@ def whole_steps(process: Process, work: Derivation, *times: sp.Expr) -> None:
 def next_renewal(process: Process, t: sp.Expr, work: Derivation) -> Checked:
     """Return E S_(N(t)+1) by Wald's identity."""
     mean, first = (law.finite_moment(1, work, "Wald's identity") for law in (process.law, process.first))
-    mu, start = sp.Symbol("mu"), sp.Symbol("mu" if process.delay is None else "nu")
+    mu, start = abstract.MEAN, abstract.MEAN if process.delay is None else sp.Dummy("nu")
     reason = "Wald's identity: N(t) + 1 is a stopping time, and the mean lifetime is finite"
     work.step(
         expectation(R(t)) + t, mu * (abstract.M(t) + 1) if start == mu else start + mu * abstract.M(t), reason

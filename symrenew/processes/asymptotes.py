@@ -16,7 +16,7 @@ from symrenew.core.polynomials import Field, Fraction
 from symrenew.core.printing import text
 from symrenew.core.refinement import refine
 from symrenew.core.result import Result
-from symrenew.core.steps import expectation, notation, variance
+from symrenew.core.steps import expectation, notation, step, variance
 from symrenew.core.symbols import TIME, S, substitute
 from symrenew.lifetimes import references
 from symrenew.lifetimes.derivation import Derivation
@@ -137,13 +137,13 @@ def asymptote(process: Process, t: sp.Expr, order: int | None, work: Derivation)
     _show(process, highest, key, span, work)
     theorem = "Tauberian theorem: the poles at 0 give the asymptote, if the moments in it are finite"
     work.step(name, formula, theorem)
+    if process.law.is_general:
+        names = {_mu(k): abstract.mu(k) for k in range(1, highest + 2)}
+        work.steps = [step(*(side.xreplace(names) for side in s.equation.args), s.reason) for s in work.steps]
     for symbol, value in values.items():
-        if not process.is_general:
-            work.step(
-                symbol,
-                value,
-                "A moment of the " + ("first renewal time" if "nu" in symbol.name else "lifetime"),
-            )
+        if str(value) != symbol.name:
+            whose = "first renewal time" if "nu" in symbol.name else "lifetime"
+            work.step(symbol, value, f"A moment of the {whose}")
     if process.law.is_general and process.delay is None:
         value = substitute(formula, {**values, TIME: time})
     else:

@@ -94,7 +94,9 @@ class RenewalEquation(Vocabulary):
         return work.whole(t, "t", infinite=True) if self._whole else work.time(t)
 
     def _state(self, work: Derivation) -> None:
-        right = substitute(self._forcing, {X: TIME}) + self._weight * against(_NAME, self._base, TIME)
+        right = substitute(self._forcing, {X: TIME}) + self._weight * against(
+            _NAME, self._base, TIME, whole=self._whole
+        )
         work.step(_Z(TIME), right, "The equation")
 
     def solution(self, t: Any) -> Result:

@@ -3,6 +3,7 @@
 import sympy as sp
 
 from symrenew.core import measures
+from symrenew.core.polynomials import cancel
 from symrenew.core.steps import notation
 from symrenew.core.symbols import TIME, S, Z, apply, index
 from symrenew.lifetimes.derivation import Derivation
@@ -17,13 +18,13 @@ G, g, G_STAR = map(sp.Function, ("G", "g", "g^*"))
 _LONGEST_SHOWN = 150
 
 
-def against(function: sp.Lambda, law: Law, t: sp.Expr) -> sp.Expr:
+def against(function: sp.Lambda, law: Law, t: sp.Expr, *, whole: bool = False) -> sp.Expr:
     """Return ∫ function(t − x) dF(x) over [0, t], in the names f, p or F."""
     x, k = sp.Dummy("x", nonnegative=True), index()
     if not law.has_atoms:
         return sp.Integral(apply(function, t - x) * abstract.f(x), (x, 0, t))
     if law.span == 1:
-        last = t if t.is_integer else sp.floor(t)
+        last = t if whole else sp.floor(t)
         return sp.Sum(abstract.p(k) * apply(function, t - k), (k, int(bool(law.low.is_positive)), last))
     latex = r"\int_{{[0, {0}]}} {1} \, dF({2})"
     return notation("integral({1} dF({2}), 0, {0})", latex, t, apply(function, t - x), x)
@@ -65,9 +66,13 @@ def show_renewal_equation(process: Process, work: Derivation, *, density: bool =
         work.step(name(TIME), start(TIME) + against(sp.Lambda(TIME, name(TIME)), process.law, TIME), reason)
     if process.mean is not None:
         if not process.discrete:
-            image = (1 - abstract.F_STAR(S)) / (sp.Symbol("mu") * S)
+            image = (1 - abstract.F_STAR(S)) / (abstract.MEAN * S)
             work.step(G_STAR(S), image, "The first renewal has the equilibrium law, with density P(X > x)/μ")
-        work.step(sp.Symbol("mu"), process.mean, "The mean lifetime")
+            solved = cancel(general_transform(process).xreplace({G_STAR(S): image}) / (1 if density else S))
+            work.step(
+                sp.Function(f"{name}^*")(S), solved, "Transform the equation and substitute: f* cancels"
+            )
+        work.step(abstract.MEAN, process.mean, "The mean lifetime")
         return
     known = all(transform_of(law.measure, work.domain) is not None for law in (process.law, process.first))
     if known and process.span is None and not process.is_general:

@@ -4,9 +4,10 @@ import sympy as sp
 
 from symrenew.core import measures
 from symrenew.core.result import Result
-from symrenew.core.symbols import TIME, S, index, substitute
+from symrenew.core.symbols import TIME, S, substitute
 from symrenew.lifetimes import references
 from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.law import fold
 from symrenew.lifetimes.lifetime import generating
 from symrenew.processes import identities
 from symrenew.processes.equations import (
@@ -28,7 +29,11 @@ def _at_time(
     process: Process, part: measures.Part, t: sp.Expr, name: sp.FunctionClass, work: Derivation
 ) -> Result:
     measure = process.starts if part == "atom" else process.arrivals
-    value = work.solve(measure, part, t, sp.Lambda(TIME, name(TIME)))
+    if process.mean is None:
+        value = work.solve(measure, part, t, sp.Lambda(TIME, name(TIME)))
+    else:
+        value = fold(work.value(measure, part, t), t, work)
+        work.step(name(t), value, "A stationary process renews at the same rate at all times")
     checked = measure if process.mean is None else process.defining_arrivals
     return work.answer(name(t), value, work.reference(checked, part, t, value), times=(t,))
 
@@ -68,10 +73,9 @@ def renewal_sequence(process: Process, n: sp.Expr, work: Derivation) -> Result:
         )
     if n.free_symbols and process.span is not None and work.domain.is_integer(process.span):
         work.whole(n, "n")
-    k = index("n")
-    start = sp.KroneckerDelta(k, 0) if process.delay is None else sp.Function("b")(k)
-    recursion = start + against(sp.Lambda(TIME, abstract.u(TIME)), process.law, k)
-    work.step(abstract.u(k), recursion, "The renewal equation: condition on the last lifetime")
+    start = sp.KroneckerDelta(TIME, 0) if process.delay is None else sp.Function("b")(TIME)
+    recursion = start + against(sp.Lambda(TIME, abstract.u(TIME)), process.law, TIME, whole=True)
+    work.step(abstract.u(TIME), recursion, "The renewal equation: condition on the last lifetime")
     show_transforms(process, work, in_steps=True)
     return _at_time(process, "atom", n, abstract.u, work)
 

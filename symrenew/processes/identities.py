@@ -27,8 +27,8 @@ def per_mean(process: Process, label: sp.Expr, amount: sp.Expr, theorem: str, wo
     """Return amount/μ, which is 0 where the mean is infinite."""
     mean = process.law.moment(1, work)
     value, finite = finite_part(mean)
-    work.step(label, amount / sp.Symbol("mu"), theorem)
-    work.step(sp.Symbol("mu"), mean, "The mean lifetime")
+    work.step(label, amount / abstract.MEAN, theorem)
+    work.step(abstract.MEAN, mean, "The mean lifetime")
     limit = refine(sp.Piecewise((work.tidy(amount / value), finite), (0, True)), work.domain)
     reference = amount / references.moment(process.law, sp.S.One, mean, work)
     return work.answer(label, limit, reference, "the mean by quadrature")

@@ -20,7 +20,6 @@ from symrenew.transforms import abstract
 from symrenew.transforms.lattices import on_lattice
 
 _THEOREM = "Key renewal theorem, for a law with a finite mean μ"
-_MU = sp.Symbol("mu")
 
 
 class AgeAndResidual(Vocabulary):
@@ -61,7 +60,7 @@ class AgeAndResidual(Vocabulary):
             return self._answer(label, Cycle(self._process, self._t, work).joint_tail(x, y), work, x, y)
         start = x + y if span is None else span * (sp.floor(x / span) + sp.floor(y / span) + 1)
         v = sp.Dummy("v", nonnegative=True)
-        work.step(label, sp.Integral(abstract.SURVIVAL(v), (v, start, sp.oo)) / _MU, _THEOREM)
+        work.step(label, sp.Integral(abstract.SURVIVAL(v), (v, start, sp.oo)) / abstract.MEAN, _THEOREM)
         beyond = law.finite_moment(1, work) - law.capped_mean(start, work)
         check = references.expectation(law, sp.Max(X - start, 0), work)
         return self._answer(label, self._per_mean(beyond, check, work), work, x, y)
@@ -80,7 +79,7 @@ class AgeAndResidual(Vocabulary):
                 return Cycle(self._process, self._t, work).age_atom(x, lambda law: law.atom(x + y, work))
             if span is None:
                 return ZERO
-            work.step(label, span * abstract.p(x + y) / _MU, _THEOREM)
+            work.step(label, span * abstract.p(x + y) / abstract.MEAN, _THEOREM)
             mass = sp.Piecewise((span * law.atom(x + y, work), on_lattice(x, span, work.domain)), (0, True))
             return self._per_mean(mass, mass, work)
 
@@ -97,7 +96,7 @@ class AgeAndResidual(Vocabulary):
             law.pdf(x + y, work),
         )
         if self._t is sp.oo:
-            work.step(label, abstract.f(x + y) / _MU, _THEOREM)
+            work.step(label, abstract.f(x + y) / abstract.MEAN, _THEOREM)
             check = references.part_of(law, "density", x + y, density, work)
             return self._answer(label, self._per_mean(density, check, work), work, x, y)
         work.step(

@@ -103,10 +103,10 @@ def _proper_limit(law: Law, forcing: sp.Expr, work: Derivation) -> Result:
     kind = (
         "on no lattice and a directly Riemann integrable" if span is None else "on a lattice and a summable"
     )
-    work.step(_LIMIT, shown / sp.Symbol("mu"), f"Key renewal theorem, for a law {kind} forcing g")
+    work.step(_LIMIT, shown / abstract.MEAN, f"Key renewal theorem, for a law {kind} forcing g")
     work.step(shown, total, "The total of the forcing")
     mean = law.moment(1, work)
-    work.step(sp.Symbol("mu"), mean, "The mean lifetime")
+    work.step(abstract.MEAN, mean, "The mean lifetime")
     if total.is_infinite:
         law.finite_moment(1, work, "a forcing that is not integrable")
         return work.answer(_LIMIT, total, None)

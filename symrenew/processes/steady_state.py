@@ -15,8 +15,6 @@ from symrenew.transforms.moments import finite_part, infinite_unless
 from symrenew.transforms.reshaping import weighted
 from symrenew.transforms.summation import sequence
 
-_MU = sp.Symbol("mu")
-
 
 def limiting_span(process: Process, work: Derivation, what: str) -> sp.Expr | None:
     """Check the theorem's hypotheses, and return the span along which the limit is taken, if any."""
@@ -72,18 +70,18 @@ class SteadyState(Lifetime):
             own = biased if law.has_atoms else sp.Integral(y * abstract.f(y), (y, AGE, sp.oo))
             work.step(
                 probability(self._symbol, ">", AGE),
-                own / _MU,
+                own / abstract.MEAN,
                 f"{theorem}: long lifetimes are met more often",
             )
         elif span is None:
             self._law = operations.equilibrium(law, work)
-            work.step(self._name("pdf", AGE), abstract.SURVIVAL(AGE) / _MU, theorem)
+            work.step(self._name("pdf", AGE), abstract.SURVIVAL(AGE) / abstract.MEAN, theorem)
         else:
             start = span if letter == "R" else sp.S.Zero
             masses = sequence(span * law.sf(K * span, work) / mean, start, span, work.domain)
             self._law = operations.law_of(masses, work, start, law.high - span + start)
-            work.step(self._name("pmf", AGE), span * abstract.SURVIVAL(AGE - start) / _MU, theorem)
-        work.step(_MU, mean, "The mean lifetime")
+            work.step(self._name("pmf", AGE), span * abstract.SURVIVAL(AGE - start) / abstract.MEAN, theorem)
+        work.step(abstract.MEAN, mean, "The mean lifetime")
         self._opening = tuple(work.steps)
 
     def _work(self, method: str) -> Derivation:
@@ -96,12 +94,12 @@ class SteadyState(Lifetime):
         if self._letter == "L":
             value, finite = finite_part(law.moment(order + 1, work))
             value = infinite_unless(work.tidy(value / law.finite_moment(1, work)), finite, work.domain)
-            formula = expectation(sp.Symbol("X") ** (order + 1)) / _MU
+            formula = expectation(sp.Symbol("X") ** (order + 1)) / abstract.MEAN
         else:
             orders = (order, zero) if self._letter == "A" else (zero, order)
             value = limiting_moment(law, self._span, *orders, work)[0]
             formula = (
-                expectation(sp.Symbol("X") ** (order + 1)) / ((order + 1) * _MU)
+                expectation(sp.Symbol("X") ** (order + 1)) / ((order + 1) * abstract.MEAN)
                 if self._span is None
                 else value
             )

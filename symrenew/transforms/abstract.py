@@ -9,6 +9,9 @@ from symrenew.core.symbols import K, S, X, Z
 F, f, M, m, p, u, P, U = map(sp.Function, ("F", "f", "M", "m", "p", "u", "P", "U"))
 SURVIVAL, F_STAR, M_STAR = map(sp.Function, ("Fbar", "f^*", "M^*"))
 
+# The mean in steps. As a Dummy it takes another name where the caller has a symbol mu.
+MEAN = sp.Dummy("mu")
+
 CONTINUOUS = measures.density(sp.Lambda(X, f(X)), sp.Lambda(X, F(X)), (), sp.Lambda(S, F_STAR(S)))
 DISCRETE = measures.lattice(1, 1, sp.Lambda(K, p(K + 1)), sp.Lambda(Z, P(Z) / Z))
 

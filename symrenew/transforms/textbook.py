@@ -5,6 +5,7 @@ from flint import fmpq_mpoly
 
 from symrenew.core.domain import Domain
 from symrenew.core.polynomials import Field, Fraction, coefficients, grouped
+from symrenew.core.symbols import S
 from symrenew.core.unevaluated import Unevaluated
 from symrenew.transforms.special import highest_factorials, lowest_factorials, special_values
 
@@ -43,7 +44,9 @@ def factored(field: Field, fraction: Fraction, domain: Domain) -> sp.Expr:
 
 def _is_open(field: Field, poly: fmpq_mpoly, domain: Domain) -> bool:
     mixed = len({value > 0 for value in poly.coeffs()}) > 1 and len(poly) <= _LARGEST_COLLECTED
-    return mixed and {-1, 1} <= domain.signs(field.polynomial(poly))
+    if not mixed or (expr := field.polynomial(poly)).has(S):
+        return False
+    return len(expr.atoms(sp.Function)) > 1 or {-1, 1} <= domain.signs(expr)
 
 
 def as_product(expr: sp.Expr, domain: Domain) -> sp.Expr:
@@ -58,8 +61,11 @@ def as_product(expr: sp.Expr, domain: Domain) -> sp.Expr:
 
 def _looks_negative(field: Field, poly: fmpq_mpoly, domain: Domain) -> bool:
     balance = sum(1 if value > 0 else -1 for value in poly.coeffs())
-    if abs(balance) < len(poly) <= _LARGEST_COLLECTED:
-        signs = domain.signs(field.polynomial(poly))
+    expr = field.polynomial(poly)
+    if expr.has(S) and expr.is_polynomial(S) and (lead := sp.LC(expr, S)).is_Number:
+        return bool(lead < 0)
+    if abs(balance) < len(poly) <= _LARGEST_COLLECTED and len(expr.atoms(sp.Function)) < 2:
+        signs = domain.signs(expr)
         if not {-1, 1} <= signs:
             return -1 in signs
     if balance == 0 and not any(poly.monoms()[-1]):
