@@ -100,7 +100,7 @@ class Solutions:
         grid = [a + (b - a) * R(k, steps) for a, b in pairwise(marks) for k in range(steps)] + marks[-1:]
         others = {key: value for key, value in start.items() if key != symbol}
         for factor in _factors(substitute(gap, others), symbol):
-            for low, high in self._intervals(factor, symbol, grid):
+            for low, high in sorted(self._intervals(factor, symbol, grid), key=lambda ends: abs(ends[0] - 1)):
                 ends = start | {symbol: low}, start | {symbol: high}
                 if all(map(self.plan.contains, ends)) and self.holds(gap, *ends):
                     yield ends

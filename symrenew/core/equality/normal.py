@@ -89,7 +89,7 @@ class _Rewriter:
 
     def _restated(self, expr: sp.Expr, first: sp.Expr, *rest: sp.Expr) -> sp.Expr | None:
         """Write a function in terms of those that have a rule."""
-        if isinstance(expr, _WAVES) and first.free_symbols:
+        if isinstance(expr, _WAVES):
             angle = sp.Dummy()
             return expr.func(angle).rewrite(sp.exp).xreplace({angle: first})
         if isinstance(expr, sp.erfc):
@@ -100,6 +100,8 @@ class _Rewriter:
             return sp.gamma(first) - sp.uppergamma(first, *rest)
         if isinstance(expr, sp.beta):
             return sp.gamma(first) * sp.gamma(*rest) / sp.gamma(first + rest[0])
+        if isinstance(expr, sp.binomial) and self._is_outside(first, *rest):
+            return sp.S.Zero
         if isinstance(expr, sp.binomial) and rest[0].is_Integer and 0 <= rest[0] <= _LONGEST_SHIFT:
             return sp.Mul(*((first - j) / (j + 1) for j in range(rest[0])))
         if isinstance(expr, sp.binomial) and self.domain.decide(first > -1):
@@ -109,6 +111,10 @@ class _Rewriter:
         if isinstance(expr, sp.ceiling):
             return -sp.floor(-first)
         return None
+
+    def _is_outside(self, n: sp.Expr, k: sp.Expr) -> bool:
+        whole = self.domain.is_integer(n) and self.domain.is_integer(k) and self.domain.decide(n >= 0)
+        return bool(whole and (self.domain.decide(k > n) or self.domain.decide(k < 0)))
 
     def _factors(self, expr: sp.Expr, wanted: set[int]) -> tuple[list[tuple[sp.Expr, sp.Expr]], sp.Expr]:
         """Return pairs (base, exponent), with bases whose signs are `wanted`, and the rest of `expr`."""
@@ -165,8 +171,8 @@ class _Rewriter:
                 and 0 not in self.domain.signs(rest.args[0])
             ):
                 factors.append((rest.args[0] / rest) ** count)
-            elif rest == sp.I * sp.pi and not (angle := sp.cos(count * sp.pi)).has(sp.cos):
-                factors.append(self(angle + sp.I * sp.sin(count * sp.pi)))
+            elif rest == sp.I * sp.pi and not (turn := sp.exp(term).rewrite(sp.cos)).has(*_WAVES, sp.exp):
+                factors.append(self(turn))
             else:
                 factors.append(sp.exp(term))
         return sp.Mul(*factors)

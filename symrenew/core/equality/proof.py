@@ -36,7 +36,7 @@ def prove(claim: Claim, close: Closer = unchanged) -> str | None:
     """Return how the claim was proved, or None if it was not."""
     prover = _Prover(close)
     try:
-        if not prover.holds(claim, frozenset()):
+        if not prover.holds(claim, frozenset()) or not prover.leaves:
             return None
     except FAILURES:
         return None
@@ -70,7 +70,7 @@ class _Prover:
         if self._directly(claim):
             self.leaves += 1
             return True
-        for split in (_by_value, _by_sign, _by_residue):
+        for split in (_by_value, _by_sign, _by_residue, _by_scale):
             if found := split(claim, spent):
                 key, cases = found
                 return all(self.holds(case, spent | {key}) for case in cases)
@@ -205,6 +205,18 @@ def _by_residue(claim: Claim, spent: frozenset) -> Split:
             if 1 < period <= _LONGEST_PERIOD:
                 m = sp.Dummy("m", integer=True)
                 return n, [claim.at(n, period * m + r).mapped(_with_open_arguments) for r in range(period)]
+    return None
+
+
+def _by_scale(claim: Claim, spent: frozenset) -> Split:
+    """Change the unit of a symbol whose rates are too small for exponentials to share a generator."""
+    terms = [
+        term for power in (claim.left - claim.right).atoms(sp.exp) for term in sp.Add.make_args(power.exp)
+    ]
+    for x in sorted(claim.symbols, key=str):
+        unit = math.lcm(*(term.as_coeff_Mul(rational=True)[0].q for term in terms if term.has(x)))
+        if unit > 100 and not claim.domain.is_integer(x) and not x.is_Dummy:
+            return x, [claim.at(x, unit * sp.Dummy(x.name))]
     return None
 
 

@@ -10,7 +10,7 @@ from flint import arb, ctx
 from symrenew.core.equality.claim import Claim
 from symrenew.core.equality.decision import decide
 from symrenew.core.equality.proof import Closer, unchanged
-from symrenew.core.equality.values import MARGIN, Value, is_costly, shown, value_at
+from symrenew.core.equality.values import MARGIN, Value, is_costly, sharp_value, shown
 from symrenew.core.equality.wording import number, place
 from symrenew.core.evaluation import balls
 from symrenew.core.sampling import Point
@@ -45,17 +45,16 @@ def decide_rounded(claim: Claim, unit: sp.Rational, close: Closer = unchanged) -
             point = {
                 s: verdict.counterexample[s.name] for s in claim.symbols if s.name in verdict.counterexample
             }
-            value = value_at(claim.left, point, 4 * digits + 40)
+            value = sharp_value(claim.left, point, 4 * digits + 40)
             return _wrong(value, point, printed, digits) if value.number is not None else verdict
-    return Verdict(
-        "confirmed", f"the value rounds or truncates to {_written(printed, digits)} at every point tried"
-    )
+    where = " at every point tried" if claim.symbols or claim.instances else ""
+    return Verdict("confirmed", f"the value rounds or truncates to {_written(printed, digits)}{where}")
 
 
 def _by_one_ball(claim: Claim, unit: sp.Rational, digits: int) -> Verdict | None:
     """Settle a constant that lies clear of the edges and of the printed value itself."""
     printed, bits = claim.right, 4 * digits + 28
-    value = value_at(claim.left, {}, bits)
+    value = sharp_value(claim.left, {}, bits)
     if value.number is None:
         return None
     if balls.is_infinite(value.number):

@@ -13,7 +13,7 @@ from symrenew.core.equality.claim import ALLOWED, Claim
 from symrenew.core.equality.effort import diverges, effort
 from symrenew.core.equality.normal import vanishes
 from symrenew.core.equality.points import Plan, Visit
-from symrenew.core.equality.values import Probe, Reading, is_costly, value_at
+from symrenew.core.equality.values import Probe, Reading, sharp_value, value_at
 from symrenew.core.equality.wording import place, refutation
 from symrenew.core.evaluation import balls
 from symrenew.core.sampling import Point
@@ -22,11 +22,14 @@ from symrenew.core.verdict import Verdict
 
 R = sp.Rational
 _SIMPLE = (R(1), R(2), R(1, 2), R(3), R(3, 2), R(1, 4), R(10), R(0), R(-1))
+_POWERS = tuple(R(10) ** k for k in (-1, 2, -2, 3, -3, 4, -4, 6, -6))
 # Effort is counted in terms added up.
 _MOST_EFFORT = {"piece": 60_000, "breakpoint": 3000, "moderate": 1500, "extreme": 150}
 _BUDGET = 6000
 _COSTLY_POINTS = 6
 _MOST_COSTLY_POINTS = 24
+_DESCENTS = 5
+_DEEP_POINTS, _DEEP_FINENESS = 3, 800
 
 
 class Search:
@@ -40,6 +43,8 @@ class Search:
         self.seen: set[tuple] = set()
         self.signs: set[int] = set()
         self.agreements: list[int] = []
+        self.agreeing: list[Point] = []
+        self.slacks: list[tuple[float, Point]] = []
         self.count = self.spent = 0
         self.holes: list[str] = []
         self.doubts: list[str] = []
@@ -63,13 +68,25 @@ class Search:
         if self.probe.costly:
             wanted = _COSTLY_POINTS * (1 if self.claim.relation == "=" else 3) - self.count
             moderate = [visit for visit in self.visits if visit.role == "moderate"]
-            return self._run(moderate[: max(wanted, 2)])
+            found = self._run(moderate[: max(wanted, 2)])
+            return self._descend() if found is None and self.claim.relation != "=" else found
         found = self._run(self.visits)
         if found is None and self.thorough:
             found = self._run(self.plan.visits(2 + min(len(self.plan.symbols), 4)))
         if found is None and self.claim.relation != "=":
             found = self._run(Visit(point, "moderate") for point in self._tightest())
-        return found
+        return self._deep_look() if found is None and self.thorough else found
+
+    def _deep_look(self) -> Verdict | None:
+        """Test a few points of agreement again with a thousand digits, which tells erf(30) from 1."""
+        both = sp.Tuple(self.probe.left, self.probe.right)
+        points = [point for point in self.agreeing[:20] if effort(both, point) <= _MOST_EFFORT["moderate"]]
+        self.probe.fineness = max(self.probe.fineness, _DEEP_FINENESS)
+        for point in points[:_DEEP_POINTS]:
+            reading = self.probe.at(point)
+            if self._fails(point, reading) and not self._is_convention(point):
+                return self._refutation(point)
+        return None
 
     def _affordable(self, visit: Visit) -> bool:
         return effort(sp.Tuple(self.probe.left, self.probe.right), visit.point) <= _MOST_EFFORT[visit.role]
@@ -109,7 +126,7 @@ class Search:
     def _fails(self, point: Point, reading: Reading) -> bool:
         troubles = {reading.left.trouble, reading.right.trouble}
         if reading.troubled:
-            return troubles == {"", "not real"} and self.claim.relation != "!="
+            return troubles == {"", "not real"} and self.claim.relation == "="
         if reading.sign is None:
             return 0 not in self.allowed and vanishes(
                 substitute(self.probe.left - self.probe.right, point), Domain()
@@ -136,9 +153,14 @@ class Search:
         elif reading.sign is not None:
             self.count += 1
             self.signs.add(reading.sign)
+            if self.probe.costly and not any(
+                map(balls.is_infinite, (reading.left.number, reading.right.number))
+            ):
+                self.slacks.append((abs(float(reading.left.number - reading.right.number)), point))
         elif 0 in self.allowed and self.probe.is_sharp(reading):
             self.count += 1
             self.agreements.append(reading.bits)
+            self.agreeing.append(point)
         elif role == "piece" or (role == "breakpoint" and not self.probe.costly):
             digits = int(reading.bits * 0.30103)
             self.doubts.append(f"the sides agree to {digits} digits{place(point)}, too few to settle it")
@@ -177,7 +199,11 @@ class Search:
             shorter = (
                 [here.limit_denominator(10**k) for k in (1, 2, 4, 8, 16, 32)] if here.is_Rational else []
             )
-            for value in (*_SIMPLE, *shorter):
+            for value in (
+                *_SIMPLE,
+                *_POWERS * (not here.is_Rational or max(abs(here.p), here.q) > 10**6),
+                *shorter,
+            ):
                 moved = point | {symbol: value}
                 if moved == point:
                     break
@@ -195,14 +221,35 @@ class Search:
         if not self._fails(point, reading):
             self.doubts.append(f"two evaluations disagree{place(point)}")
             return None
-        sides = [
-            value_at(side, point, bits if is_costly(side) else 4 * bits)
-            for side in (self.claim.left, self.claim.right)
-        ]
+        sides = [sharp_value(side, point, 64) for side in (self.claim.left, self.claim.right)]
         if all(value.trouble for value in sides) or any(value.trouble == "undefined" for value in sides):
             self.doubts.append(f"a side has no real value{place(point)}; state where the claim is to hold")
             return None
         return refutation(point, sides[0], sides[1], reading)
+
+    def _descend(self) -> Verdict | None:
+        """With few evaluations to spend, halve the steps around the points where an inequality is tightest."""
+        for symbol in [s for s in self.plan.symbols if s not in self.plan.whole][:2] if self.slacks else ():
+            start = self.slacks[0][1]
+            for _ in range(_DESCENTS):
+                others = [s for s in self.plan.symbols if s != symbol]
+                row = sorted(
+                    (p[symbol], slack) for slack, p in self.slacks if all(p[s] == start[s] for s in others)
+                )
+                dips = [
+                    n
+                    for n in range(len(row))
+                    if row[n][1] <= min(slack for _, slack in row[max(n - 1, 0) : n + 2])
+                ]
+                for n in sorted(dips, key=lambda n: row[n][1])[:2]:
+                    places = [(row[n][0] + row[m][0]) / 2 for m in (n - 1, n + 1) if 0 <= m < len(row)]
+                    points = (start | {symbol: place} for place in places)
+                    found = self._run(
+                        [Visit(point, "moderate") for point in points if self.plan.contains(point)]
+                    )
+                    if found is not None:
+                        return found
+        return None
 
     def _tightest(self) -> Iterator[Point]:
         """Follow an inequality down to where it is closest to failing."""

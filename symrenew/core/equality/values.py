@@ -22,6 +22,7 @@ _CHEAP_BITS = 200
 _COSTLY_BITS = 56
 _LEAST_BITS = 24
 _MOST_BITS = 20_000
+_MOST_INNER_SUMS = 20
 
 Trouble = Literal["", "undefined", "not real", "unknown"]
 
@@ -84,6 +85,17 @@ def value_at(expr: sp.Basic, point: Point, bits: int = 64) -> Value:
     return Value(number)
 
 
+def sharp_value(expr: sp.Basic, point: Point, bits: int) -> Value:
+    """Evaluate to `bits` right bits, raising the precision while cancellation eats it, if that is cheap."""
+    for working in (bits, 2 * bits) if is_costly(expr) else (bits + extra for extra in (0, 200, 1000, 6000)):
+        value = value_at(expr, point, working)
+        if "guaranteed" not in value.detail and (
+            value.number is None or balls.accuracy(value.number) > bits - 16
+        ):
+            break
+    return value
+
+
 def meets(facts: Iterable[sp.Basic], point: Point) -> bool:
     """Whether every fact is shown to hold at `point`."""
     with ctx.workprec(128):
@@ -122,11 +134,18 @@ class Probe:
         terms = [t for side in (self.left, self.right) for t in sp.Add.make_args(side) if not is_costly(t)]
         self.fineness = literal_bits([*terms, *facts, *(t.as_coeff_Mul()[0] for t in self._costly_terms())])
         self.fineness = max(self.fineness, literal_bits(s.function for s in self._binders()))
+        self._focus_on(terms, points, self.costly)
+        inner = sorted({add for term in terms for add in term.atoms(sp.Add)}, key=sp.default_sort_key)
+        for add in [add for add in inner if add.free_symbols <= set(*points[:1])][:_MOST_INNER_SUMS]:
+            self._focus_on(add.args, points[:4], False)
+
+    def _focus_on(self, terms: Sequence[sp.Expr], points: Sequence[Point], beside_costly: bool) -> None:
         rows = [[_size(value_at(term, point)) for term in terms] for point in points]
         for column in zip(*rows, strict=True):
             # A costly term is not evaluated here; it is taken to be of size 1.
             tops = (
-                max([size for size in row if size is not None] + [0] * self.costly, default=0) for row in rows
+                max([size for size in row if size is not None] + [0] * beside_costly, default=0)
+                for row in rows
             )
             depths = [top - size for size, top in zip(column, tops, strict=True) if size is not None]
             self.fineness = max(self.fineness, min(depths, default=0))
@@ -152,7 +171,10 @@ class Probe:
         return reading
 
     def _once(self, point: Point, bits: int) -> Reading:
-        left, right = value_at(self.left, point, bits), value_at(self.right, point, bits)
+        left, right = (
+            (sharp_value if self.costly and not is_costly(side) else value_at)(side, point, bits)
+            for side in (self.left, self.right)
+        )
         if left.number is None or right.number is None:
             return Reading(left, right)
         with ctx.workprec(bits + GUARD):

@@ -47,6 +47,8 @@ def judge(left: Side, relation: str, right: Side) -> Verdict:
         left.result.expr, relation, right.result.expr, (left, right), (left.result, right.result)
     )
     verdict = compared(claim, left, right)
+    if verdict.status == "confirmed" and relation == "=" and not (left.printed or right.printed):
+        return _unless_fading(verdict, claim)
     if verdict.status != "refuted":
         return verdict
     if doubt := _second_opinion(verdict, left.result) or _second_opinion(verdict, right.result):
@@ -86,11 +88,25 @@ def _explained(verdict: Verdict, claim: Claim, left: Side, right: Side) -> Verdi
     if turned:
         claim = replace(claim, left=claim.right, right=claim.left)
     expr = truth.result.expr
-    if not expr.free_symbols and verdict.values and stated.printed and not claim.instances:
+    rounded = stated.printed and (not stated.printed.whole or claim.relation == "≈")
+    if not expr.free_symbols and verdict.values and rounded and not claim.instances:
         verdict = replace(verdict, correction=expr if expr.is_Integer else verdict.values[bool(turned)])
     elif is_derived(truth) and not is_derived(stated) and not expr.has(Unevaluated):
         verdict = replace(verdict, correction=expr if len(text(expr)) <= _LONGEST_CORRECTION else None)
     return diagnose(verdict, claim, truth, stated)
+
+
+def _unless_fading(verdict: Verdict, claim: Claim) -> Verdict:
+    """Withhold a numerical confirmation for late times only: an asymptote would earn it too."""
+    for t in dict.fromkeys(key for key, _ in claim.landmarks) if claim.has(Unevaluated) else ():
+        lows, highs = claim.domain.bounds(t)
+        if not highs and any(low.value != 0 for low in lows):
+            others = (fact for fact in claim.domain.facts if not (isinstance(fact, sp.Rel) and fact.has(t)))
+            early = decide(replace(claim, domain=Domain((*others, t > 0))), thorough=False)
+            if early.status == "refuted":
+                reason = f"{verdict.reason}, but their difference may only have faded: {early.reason}"
+                return replace(verdict, status="undecided", reason=reason)
+    return verdict
 
 
 def _second_opinion(verdict: Verdict, result: Result) -> str:

@@ -24,7 +24,14 @@ def valid_range(claim: Claim, point: Point) -> str | None:
     marked = {key for key, _ in claim.landmarks}
     for symbol in sorted(point, key=lambda s: (s not in marked, s.name)):
         whole = claim.domain.is_integer(symbol)
-        if found := (whole and _first_values(claim, symbol)) or _pieces(claim, symbol, point):
+        unbounded = not point[symbol].is_Integer and not claim.domain.bounds(symbol)[1]
+        if (
+            unbounded
+            and claim.has(sp.floor, sp.ceiling)
+            and _holds(claim, sp.Contains(symbol, sp.S.Integers))
+        ):
+            return f"it is right for whole values of {text(symbol)}, but not between them"
+        if found := (whole and _first_values(claim, symbol, point[symbol])) or _pieces(claim, symbol, point):
             return found
     return None
 
@@ -37,7 +44,7 @@ def _holds(claim: Claim, *facts: sp.Basic) -> bool | None:
     return None if verdict.reason.startswith("no point") else bool(verdict)
 
 
-def _first_values(claim: Claim, n: sp.Symbol) -> str | None:
+def _first_values(claim: Claim, n: sp.Symbol, wrong: sp.Integer) -> str | None:
     starts = [sp.ceiling(low.value) for low in claim.domain.bounds(n)[0] if low.value.is_Rational]
     if not starts:
         return None
@@ -79,9 +86,9 @@ def _pieces(claim: Claim, x: sp.Symbol, point: Point) -> str | None:
     ]
     wrong = [text(cells[position][0]) for position, truth in truths if position % 2 and not truth]
     if all(intervals) and wrong:
-        return f"it is right between the jumps, but wrong at {', '.join(wrong)}" + ", …" * (
-            endless and len(wrong) > 2
-        )
+        if endless and len(wrong) > 2:
+            return f"it is right between the jumps, but wrong at {', '.join(wrong[:3])}, …"
+        return f"it is wrong only at {' and '.join(wrong)}"
     if endless and intervals[-1:] != [False] and not truths[-1][1]:
         return None
     ranges = []

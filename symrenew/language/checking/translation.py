@@ -78,6 +78,8 @@ def claim_of(
     """Return the claim ``left relation right``, on the domain that the sides and their results share."""
     left, right = without_floats(left), without_floats(right)
     domain = Domain(sides[0].scope.facts).assume(*(fact for result in results for fact in result.conditions))
+    symbols = left.free_symbols.union(right.free_symbols, *(map(sp.Symbol, names_in(s.tree)) for s in sides))
+    symbols |= {s for result in results if result.label is not None for s in result.label.free_symbols}
     routes = [result._route for result in results if result._route]
     calls = set().union(*map(calls_of, sides))
     primed = any(n.kind == "prime" or (n.kind == "call" and n.value[1]) for s in sides for n in nodes_of(s))
@@ -89,7 +91,7 @@ def claim_of(
         left,
         relation,
         right,
-        domain.about(left.free_symbols | right.free_symbols),
+        domain.about(symbols),
         tuple(dict.fromkeys(landmark for route in routes for landmark in route.landmarks)),
         () if discrete is None else _laws(discrete, wide=relation != "="),
         primed or bool(calls & _DENSITIES),
