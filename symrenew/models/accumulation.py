@@ -95,7 +95,9 @@ class Accumulation:
         y, x = (index(n) for n in "jk") if whole else (sp.Dummy(n, nonnegative=True) for n in "yx")
         end = refine(sp.floor(t), work.domain) if whole else t
         renewals, masses = (abstract.u, abstract.p) if whole else (abstract.m, abstract.f)
-        factor = sp.exp(-damping * self.rate * y) * (1 if rest is None else substitute(rest.expr, {rest.variables[0]: end - y}))
+        factor = sp.exp(-damping * self.rate * y) * (
+            1 if rest is None else substitute(rest.expr, {rest.variables[0]: end - y})
+        )
         over = sp.Sum if whole else sp.Integral
         if not self.amount.has(X):
             total = abstract.M(t) if factor == 1 else over(factor * renewals(y), (y, int(whole), end))
@@ -121,7 +123,10 @@ class Accumulation:
         if t is sp.oo:
             first, second = self._endless_moments(work)
             return work.answer(label, self._endless_variance(work), second - first**2, _BY_QUADRATURE)
-        (first, first_check), (second, second_check) = self._first_moment(t, work), self._second_moment(t, work)
+        (first, first_check), (second, second_check) = (
+            self._first_moment(t, work),
+            self._second_moment(t, work),
+        )
         formula = expectation(self.name(t) ** 2) - expectation(self.name(t)) ** 2
         work.step(label, formula, "Definition of the variance")
         value = second - first**2 if self.law.is_general else fold(second - first**2, t, work)

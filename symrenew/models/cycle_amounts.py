@@ -92,12 +92,16 @@ def _against_general(function: sp.Expr, law: Law, work: Derivation) -> sp.Expr:
         return sp.Sum(substitute(function, {X: k}) * abstract.p(k), (k, 1, sp.oo))
     if law.measure == abstract.CONTINUOUS:
         return sp.Integral(substitute(function, {X: y}) * abstract.f(y), (y, 0, sp.oo))
-    return sp.Add(*(w * _on_leaf(function, leaf, law, work) for w, leaf in flattened(law.measure, work.domain)))
+    return sp.Add(
+        *(w * _on_leaf(function, leaf, law, work) for w, leaf in flattened(law.measure, work.domain))
+    )
 
 
 def finite_mean_of(function: sp.Expr, law: Law, work: Derivation, what: str) -> sp.Expr:
     """Return E g(X), refusing if it is infinite and recording when it is not."""
     value, finite = finite_part(mean_of(function, law, work))
-    work.require(sp.false if value.has(sp.oo, -sp.oo) and not value.has(sp.Integral, sp.Sum) else finite,
-                 f"{what} has no finite mean")
+    work.require(
+        sp.false if value.has(sp.oo, -sp.oo) and not value.has(sp.Integral, sp.Sum) else finite,
+        f"{what} has no finite mean",
+    )
     return value

@@ -68,11 +68,14 @@ class RenewalReward(Vocabulary):
         work.step(expectation(LENGTH), length, "The mean length of a cycle")
         (top, top_finite), (bottom, bottom_finite) = finite_part(reward), finite_part(length)
         work.require(
-            sp.Or(top_finite, bottom_finite), "the reward and the length of a cycle both have an infinite mean"
+            sp.Or(top_finite, bottom_finite),
+            "the reward and the length of a cycle both have an infinite mean",
         )
         cases = ((work.tidy(top / bottom), top_finite & bottom_finite), (0, top_finite), (sp.oo, True))
         value = refine(sp.Piecewise(*cases), work.domain)
-        ratio = references.expectation(law, self._reward, work) / references.moment(law, sp.S.One, length, work)
+        ratio = references.expectation(law, self._reward, work) / references.moment(
+            law, sp.S.One, length, work
+        )
         reference = sp.Piecewise((ratio, top_finite & bottom_finite), (sp.nan, True))
         return work.answer(label, value, reference, "both means by quadrature")
 
@@ -100,7 +103,9 @@ class RenewalReward(Vocabulary):
         reward, cross = (finite_mean_of(function, law, work, what) for what, function in parts.items())
         rho, rate = sp.Symbol("rho"), work.tidy(reward / mean)
         work.step(rho, rate, "The long-run rate, by the renewal reward theorem")
-        label = notation("lim {}", r"\lim_{{t \to \infty}} \left({}\right)", expectation(_TOTAL(_T)) - rho * _T)
+        label = notation(
+            "lim {}", r"\lim_{{t \to \infty}} \left({}\right)", expectation(_TOTAL(_T)) - rho * _T
+        )
         named = (rho * expectation(LENGTH**2) / 2 - expectation(LENGTH * _ONE)) / expectation(LENGTH)
         work.step(label, named + rho * span / 2, "Key renewal theorem, for the equation that this gap solves")
         constant = work.tidy((rate * second / 2 - cross) / mean + rate * span / 2)

@@ -1,0 +1,125 @@
+"""How close the time to a rare failure is to an exponential law."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from symrenew.core.measures import Measure
+from symrenew.core.printing import text
+from symrenew.core.refinement import refine
+from symrenew.core.result import Kind, Result
+from symrenew.core.steps import Step, expectation, notation, probability
+from symrenew.core.symbols import TIME, S, substitute
+from symrenew.core.unevaluated import computed
+from symrenew.lifetimes import operations
+from symrenew.lifetimes.continuous import gamma_law
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.law import Law
+from symrenew.models.failure_time import TAU, Regeneration
+from symrenew.transforms.classify import invert
+from symrenew.transforms.moments import finite_part
+
+if TYPE_CHECKING:
+    from flint import arb
+
+BUSY_MEAN = sp.Symbol("mu^*")
+DISTANCE = sp.Symbol("Delta")
+MEASURED = "the largest gap found between the two survival functions"
+
+
+def exponential(rate: sp.Expr, work: Derivation) -> Law:
+    return gamma_law(sp.S.One, rate, work)
+
+
+def at_most(left: sp.Expr, right: sp.Expr, reason: str, work: Derivation) -> None:
+    work.steps.append(Step(sp.Le(left, right, evaluate=False), reason))
+
+
+def survival_bounds(rate: sp.Expr, p: sp.Expr, busy: sp.Expr, t: sp.Expr, work: Derivation) -> sp.Tuple:
+    """Return exp(−λpt) and exp(−λpt) + λ·busy, the second cut off at 1."""
+    survival, free = probability(TAU, ">", t), sp.Symbol("xi")
+    lower = sp.S.Zero if t is sp.oo else sp.exp(-work.tidy(rate * p) * t)
+    work.step(probability(free, ">", t), lower, "The free periods before τ add up to an exponential time ξ")
+    at_most(lower, survival, "τ is ξ plus the busy periods", work)
+    slack = work.tidy(rate * busy)
+    upper = sp.S.One if slack is sp.oo else lower + slack
+    at_most(survival, upper, "Solovyev's bound: exponential free periods, and independent cycles", work)
+    passes = work.domain.decide(upper >= 1)
+    if passes:
+        work.notes.append("The upper bound is 1, as the theorem's own is no less.")
+    capped = sp.S.One if passes else upper if passes is False else sp.Min(1, upper, evaluate=False)
+    return sp.Tuple(lower, capped)
+
+
+def exponential_limit(x: sp.Expr, hypothesis: str, work: Derivation) -> Result:
+    """The limit of P(λpτ > x) as the busy periods shrink, from the limit of the transform."""
+    rate, p = sp.symbols("lambda p", positive=True)
+    busy = sp.Function("b")(rate * p * S)
+    cycle = busy * rate / (rate + rate * p * S)
+    scaled, image = expectation(sp.exp(-S * rate * p * TAU)), p * cycle / (1 - (1 - p) * cycle)
+    work.step(scaled, image, "A geometric sum of cycles; b is the transform of a busy period")
+    limit = sp.cancel(image.xreplace({busy: 1}))
+    work.step(notation("lim {}", r"\lim {}", scaled), limit, f"1 − b is small beside p if {hypothesis}")
+    found = invert(sp.cancel((1 - limit) / S), TIME, work.domain.given(TIME >= 0))
+    assert found is not None
+    label = notation("lim {}", r"\lim {}", probability(rate * p * TAU, ">", x))
+    value = substitute(found.function, {TIME: x})
+    work.step(label, value, "Continuity theorem for Laplace transforms")
+    work.notes.append(f"This is the limit as {hypothesis}.")
+    tenth = sp.Rational(1, 10)
+    free_periods = operations.geometric_sum(exponential(1 / tenth, work), tenth, work).measure
+    reference = 1 - work.reference(free_periods, "cumulative", x, value)
+    route = "the sum of the free periods alone, solved step by step in time"
+    return work.answer(label, value, reference, route, kind="asymptotic")
+
+
+def distance(measure: Measure, mean: sp.Expr) -> sp.Expr:
+    """Return a node for sup |P(τ > t) − exp(−t/mean)|, to the few digits that checking a bound needs."""
+    return computed(DISTANCE, _largest_gap, measure, mean)
+
+
+def _largest_gap(measure: Measure, mean: sp.Expr, bits: int) -> arb:
+    import numpy as np
+    from flint import arb
+
+    from symrenew.core.evaluation import enclose
+    from symrenew.numerics.values import on_array
+
+    scale = float(enclose(mean, 60))
+    times = scale * np.geomspace(1e-7, 12, 160)
+    for _ in range(3):
+        values, errors = on_array(measure, "cumulative", times)
+        gaps = abs(values + np.expm1(-times / scale))
+        peak = int(gaps.argmax())
+        best, error = gaps[peak], errors.max()
+        times = np.linspace(times[max(peak - 1, 0)], times[min(peak + 1, len(times) - 1)], 33)
+    return arb(float(best), float(error + 1e-7 * best))
+
+
+def bound_by_moments(model: Regeneration, phases: bool, work: Derivation) -> Result:
+    """Solovyev's bound, which is proved for a sum of exponential `phases`."""
+    first, second = (finite_part(model.moment(k, work.aside())[0]) for k in (1, 2))
+    work.require(second[1], "this bound needs a finite variance of the time to failure")
+    name, gap = sp.Symbol("a_2"), work.tidy(1 - second[0] / (2 * first[0] ** 2))
+    for order, (value, _) in enumerate((first, second), 1):
+        work.step(expectation(TAU**order), value, "A moment of the time to failure")
+    work.step(name, 1 - expectation(TAU**2) / (2 * expectation(TAU) ** 2), "It is 0 for an exponential law")
+    work.step(name, gap, "Put in the moments")
+    shown = "" if gap.free_symbols else f", and here it is {text(gap.evalf(3))}"
+    needed = sp.And(gap >= 0, gap <= sp.Rational(1, 4))
+    work.require(needed, f"this bound needs a_2 = 1 - E[tau^2]/(2 E[tau]^2) from 0 to 1/4{shown}")
+
+    def bound(a: sp.Expr) -> sp.Expr:
+        return (1 - sp.sqrt(1 - 4 * a)) / (1 + sp.sqrt(1 - 4 * a))
+
+    at_most(DISTANCE, bound(name), "Solovyev's theorem, for a sum of exponential phases with a₂ ≤ 1/4", work)
+    kind: Kind | None = None
+    if not phases:
+        kind = "approximation"
+        work.notes.append(
+            "τ is not known to be a sum of exponential phases, so this is an estimate and no proved bound."
+        )
+    reference = distance(model.law(work).measure, first[0])
+    return work.answer(None, refine(bound(gap), work.domain), reference, MEASURED, kind=kind, sides=(1,))

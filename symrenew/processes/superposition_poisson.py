@@ -1,0 +1,18 @@
+"""Recognising the exponential law, however it was written."""
+
+import sympy as sp
+
+from symrenew.core.polynomials import cancel
+from symrenew.core.symbols import S
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.law import Law
+from symrenew.transforms.forward import transform_of
+
+
+def exponential_rate(law: Law, work: Derivation) -> sp.Expr | None:
+    """Return λ if the law's transform is λ/(λ + s)."""
+    image = None if law.has_atoms or law.high is not sp.oo else transform_of(law.measure, work.domain)
+    if image is None or not image.is_rational_function(S):
+        return None
+    rate = cancel(S * image / (1 - image))
+    return None if rate.has(S) else work.tidy(rate)
