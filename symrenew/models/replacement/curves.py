@@ -1,0 +1,286 @@
+"""The cost rate of a policy as a function of T, in the form (planned + price·A(T))/L(T) − rebate."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.measures import Density, Lattice, Measure
+from symrenew.core.refinement import refine
+from symrenew.core.symbols import TIME, X, apply, index, substitute
+from symrenew.core.unevaluated import Unevaluated
+from symrenew.lifetimes import references
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.law import AGE, Law, fold
+from symrenew.transforms import abstract
+from symrenew.transforms.calculus import running_integral
+from symrenew.transforms.limits import limit_at_infinity
+from symrenew.transforms.moments import finite_part
+from symrenew.transforms.reshaping import LEBESGUE, breaks_of, discounted, flattened
+
+C, h = sp.Function("C"), sp.Function("h")
+MEAN = sp.Symbol("mu")
+_NAME_M, _NAME_m = sp.Lambda(TIME, abstract.M(TIME)), sp.Lambda(TIME, abstract.m(TIME))
+
+
+@dataclass(frozen=True)
+class Names:
+    """A, L and r = A′/L′ in the notation of a general law, with the slopes A′ and L′."""
+
+    events: sp.Expr
+    length: sp.Expr
+    rate: sp.Expr
+    slopes: tuple[sp.Expr, sp.Expr]
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A law and its costs. If `span` is not 0, T is confined to its multiples.
+
+    The methods add no steps. Those named ``check_`` reach the same value by another route.
+    """
+
+    law: Law
+    planned: sp.Expr
+    failure: sp.Expr
+    discount: sp.Expr = sp.S.Zero
+    span: sp.Expr = sp.S.Zero
+
+    title: ClassVar[str]
+    cycle: ClassVar[str]
+
+    @property
+    def price(self) -> sp.Expr:
+        return self.failure
+
+    @property
+    def level(self) -> sp.Expr:
+        """The value of r·L − A at a stationary point."""
+        return self.planned / self.price
+
+    @property
+    def rebate(self) -> sp.Expr:
+        return self.discount * self.planned
+
+    @property
+    def counted(self) -> Measure:
+        """A measure with the atoms and the breaks of A."""
+        return self.law.measure
+
+    @property
+    def is_endless(self) -> bool:
+        """Whether the law has atoms that are not listed one by one."""
+        return any(
+            isinstance(leaf, Lattice) for leaf in measures.leaves(self.law.measure)
+        ) or measures.atomic_part(self.law.measure).has(measures.Renewal)
+
+    @property
+    def free_symbols(self) -> set[sp.Symbol]:
+        return set(sp.Tuple(self.law.measure, self.planned, self.failure, self.discount).free_symbols)
+
+    def names(self, T: sp.Symbol) -> Names:
+        raise NotImplementedError
+
+    def events(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        raise NotImplementedError
+
+    def events_before(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        """Return A(T−)."""
+        return self.events(T, work) - work.value(self.counted, "atom", T) * sp.exp(-self.discount * T)
+
+    def length(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        return T
+
+    def rate(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        return self.law.pdf(T, work) / self.law.sf(T, work)
+
+    def check_events(self, T: sp.Expr, answer: sp.Expr, work: Derivation) -> sp.Expr:
+        raise NotImplementedError
+
+    def check_length(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        return T
+
+    def check_rate(self, T: sp.Expr, answer: sp.Expr, work: Derivation) -> sp.Expr:
+        density, mass = (
+            references.part_of(self.law, part, T, answer, work) for part in ("density", "cumulative")
+        )
+        return density / (1 - mass)
+
+    def cost_of(self, events: sp.Expr, length: sp.Expr) -> sp.Expr:
+        return (self.planned + self.price * events) / length - self.rebate
+
+    def cost(self, T: sp.Expr, work: Derivation, *, before: bool = False) -> sp.Expr:
+        events = (self.events_before if before else self.events)(T, work)
+        return self.arranged(self.cost_of(events, self.length(T, work)), T, work)
+
+    def arranged(self, cost: sp.Expr, T: sp.Expr, work: Derivation) -> sp.Expr:
+        return cost if T.free_symbols and not cost.has(sp.Piecewise) else fold(cost, T, work)
+
+    def limit(self, work: Derivation) -> sp.Expr:
+        """Return the cost rate of never replacing early."""
+        mean, finite = finite_part(self.law.moment(1, work))
+        if finite is sp.false:
+            return sp.S.Zero
+        return refine(sp.Piecewise((work.tidy(self.failure / mean), finite), (0, True)), work.domain)
+
+    def check_limit(self, work: Derivation) -> sp.Expr | None:
+        mean = self.law.moment(1, work)
+        return None if mean is sp.oo else self.failure / references.moment(self.law, sp.S.One, mean, work)
+
+    def final_rate(self, work: Derivation) -> sp.Expr | None:
+        """Return the limit of the failure rate at great ages, or None if it was not found."""
+        law, late = self.law, work.aside()
+        if law.high is not sp.oo:
+            return sp.oo
+        if law.is_general:
+            return None
+        if law.is_atomic:
+            return self._final_share(work)
+        late.domain = late.domain.given(*(place < AGE for place in breaks_of(law.measure)))
+        density = refine(law.pdf(AGE, late), late.domain)
+        if density.has(Unevaluated, sp.Piecewise, sp.Sum):
+            return None
+        # By l'Hôpital's rule the failure rate ends as −f′/f does.
+        for rate in (-density.diff(AGE) / density, refine(self.rate(AGE, late), late.domain)):
+            end = limit_at_infinity(late.tidy(rate, AGE), AGE, work.domain)
+            if end is not None and not end.has(sp.nan):
+                return end
+        return None
+
+    def _final_share(self, work: Derivation) -> sp.Expr | None:
+        law, k = self.law, index()
+        if law.span is None:
+            return None
+        if law.hazard is not None:
+            return limit_at_infinity(law.hazard(AGE), AGE, work.domain)
+        leaves = [leaf for leaf in measures.leaves(law.measure) if isinstance(leaf, Lattice)]
+        if (
+            len(leaves) != 1
+            or leaves[0].span != law.span
+            or law.measure.has(measures.Power, measures.Renewal)
+        ):
+            return None
+        ratio = limit_at_infinity(sp.combsimp(leaves[0].mass(k + 1) / leaves[0].mass(k)), k, work.domain)
+        return None if ratio is None else (1 - ratio) / law.span
+
+
+def expected_until(law: Law, function: sp.Expr, end: sp.Expr, work: Derivation) -> sp.Expr:
+    """Return E[g(X); X ≤ end] for a function g of X, as plain integrals and sums."""
+    total, k, y = sp.S.Zero, index(), sp.Dummy("y", nonnegative=True)
+    for weight, leaf in flattened(law.measure, work.domain):
+        if isinstance(leaf, Density):
+            value = sp.Integral(substitute(function, {X: y}) * apply(leaf.density, y), (y, 0, end))
+        elif isinstance(leaf, Lattice):
+            term = substitute(function, {X: leaf.offset + k * leaf.span}) * apply(leaf.mass, k)
+            value = sp.Sum(term, (k, 0, sp.Max(-1, sp.floor((end - leaf.offset) / leaf.span))))
+        else:
+            value = substitute(sp.Piecewise((function, end >= X), (0, True)), {X: leaf.args[0]})
+        total += weight * value
+    return total
+
+
+class BlockCurve(Curve):
+    title = "block replacement"
+    cycle = "Renewal reward theorem: a cycle of length T has one planned replacement"
+
+    @property
+    def counted(self) -> Measure:
+        return measures.convolve(self.law.measure, measures.renewal(self.law.measure))
+
+    def names(self, T: sp.Symbol) -> Names:
+        slope = sp.Derivative(abstract.M(T), T)
+        return Names(abstract.M(T), T, slope, (slope, sp.S.One))
+
+    def events(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        return work.value(self.counted, "cumulative", T, _NAME_M)
+
+    def rate(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        if self.law.measure == abstract.CONTINUOUS and T.is_Symbol:
+            return self.names(T).rate
+        return work.value(self.counted, "density", T, _NAME_m)
+
+    def check_events(self, T: sp.Expr, answer: sp.Expr, work: Derivation) -> sp.Expr:
+        return work.reference(self.counted, "cumulative", T, answer)
+
+    def check_rate(self, T: sp.Expr, answer: sp.Expr, work: Derivation) -> sp.Expr:
+        return work.reference(self.counted, "density", T, answer)
+
+
+class AgeCurve(Curve):
+    """With a discount rate α, A and L are weighted by exp(−αx), and the cost is α times the present value."""
+
+    title = "age replacement"
+    cycle = "Renewal reward theorem: mean cost of a cycle over its mean length"
+
+    @property
+    def price(self) -> sp.Expr:
+        return self.failure - self.planned
+
+    def names(self, T: sp.Symbol) -> Names:
+        x, weight = sp.Dummy("x"), sp.exp(-self.discount * T)
+        alive = weight * abstract.SURVIVAL(T)
+        events = sp.Integral(sp.exp(-self.discount * x) * abstract.f(x), (x, 0, T))
+        if self.discount == 0 or self.law.has_atoms:
+            events = abstract.F(T) if self.discount == 0 else sp.Function("F_alpha")(T)
+        return Names(events, sp.Integral(alive.xreplace({T: x}), (x, 0, T)), h(T), (h(T) * alive, alive))
+
+    def events(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        if self.discount == 0:
+            return self.law.cdf(T, work)
+        name = sp.Lambda(TIME, sp.Function("F_alpha")(TIME))
+        if not self._is_plain(work):
+            return work.value(discounted(self.law.measure, self.discount, work.domain), "cumulative", T, name)
+        alive = sp.exp(-self.discount * T) * self.law.sf(T, work)
+        return fold(1 - alive - self.discount * self.length(T, work), T, work)
+
+    def _is_plain(self, work: Derivation) -> bool:
+        """Whether the survival function is a formula with finitely many pieces."""
+        return not (self.is_endless or self.law.is_general or self.law.sf(AGE, work).has(Unevaluated, sp.Sum))
+
+    def length(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        law, alpha = self.law, self.discount
+        if law.high is not sp.oo and work.domain.decide(law.high < T):
+            T = law.high
+        if self._is_plain(work):
+            area = running_integral(sp.exp(-alpha * AGE) * law.sf(AGE, work), AGE, work.domain)
+            return work.tidy(substitute(area, {AGE: T}), T)
+        if law.is_general and not law.has_atoms:
+            return sp.Integral(sp.exp(-alpha * AGE) * law.sf(AGE, work), (AGE, 0, T))
+        if alpha != 0:
+            return (1 - self.events(T, work) - sp.exp(-alpha * T) * law.sf(T, work)) / alpha
+        if law.span is not None and work.domain.is_integer(T / law.span) and law.is_general:
+            k = index()
+            return sp.Sum(law.sf(k, work), (k, 0, T - 1))
+        if law.is_atomic:
+            return law.capped_mean(T, work)
+        alive = measures.combine((sp.S.One, LEBESGUE), (-sp.S.One, measures.convolve(LEBESGUE, law.measure)))
+        return work.value(alive, "cumulative", T, sp.Lambda(TIME, sp.Function("mu")(TIME)))
+
+    def arranged(self, cost: sp.Expr, T: sp.Expr, work: Derivation) -> sp.Expr:
+        return cost if self.law.is_general else fold(cost, T, work)
+
+    def check_events(self, T: sp.Expr, answer: sp.Expr, work: Derivation) -> sp.Expr:
+        if self.discount == 0:
+            return references.part_of(self.law, "cumulative", T, answer, work)
+        return expected_until(self.law, sp.exp(-self.discount * X), T, work)
+
+    def check_length(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        """The mean of the cycle's own length, where `length` integrates the survival function."""
+        spent = X if self.discount == 0 else (1 - sp.exp(-self.discount * X)) / self.discount
+        whole = substitute(spent, {X: T})
+        return whole + expected_until(self.law, spent - whole, T, work)
+
+    def limit(self, work: Derivation) -> sp.Expr:
+        if self.discount == 0:
+            return super().limit(work)
+        image = self.law.transform(self.discount, work)
+        return work.tidy(self.discount * self.failure * image / (1 - image))
+
+    def check_limit(self, work: Derivation) -> sp.Expr | None:
+        if self.discount == 0:
+            return super().check_limit(work)
+        image = references.transform(self.law, self.discount, work)
+        return self.discount * self.failure * image / (1 - image)

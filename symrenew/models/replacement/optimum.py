@@ -1,0 +1,177 @@
+"""The least cost rate and where it is: by theorem, by cases on the symbols, or by search."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from symrenew.core import evaluation
+from symrenew.core.domain import Domain
+from symrenew.core.errors import SymrenewError
+from symrenew.core.refinement import refine
+from symrenew.core.steps import Step
+from symrenew.core.symbols import apply
+from symrenew.core.unevaluated import Unevaluated
+from symrenew.lifetimes.aging import FALLS, RISES, moves_of
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.models.replacement.curves import AgeCurve, BlockCurve, C, Curve
+from symrenew.models.replacement.equations import is_elementary
+from symrenew.models.replacement.outcome import BEST_COST, BEST_TIME, Case, packed, unpacked
+from symrenew.models.replacement.regimes import below, regimes
+from symrenew.models.replacement.repairs import RepairCurve
+from symrenew.models.replacement.search import NEVER, search
+from symrenew.models.replacement.units import in_own_unit
+
+if TYPE_CHECKING:
+    from flint import arb
+
+_SEARCHED = "The time with the least cost, found by search once the symbols have values"
+# The best time and its cost rate in the law's own unit of time.
+PURE_TIME, PURE_COST = sp.Symbol("tau"), sp.Symbol("kappa")
+
+
+class Optimum(Unevaluated):
+    """The best time, or its cost rate, of a curve that still holds symbols."""
+
+    @property
+    def label(self) -> sp.Expr:
+        return sp.Symbol(self.args[0].name)
+
+    def resolve(self, domain: Domain) -> sp.Expr | None:
+        if self.free_symbols or self.has(sp.core.function.AppliedUndef):
+            return None
+        pure = self.label in (PURE_TIME, PURE_COST)
+        return _resolved(self.args[1], pure)[self.label in (BEST_COST, PURE_COST)]
+
+    def enclose(self, bits: int) -> arb:
+        value = self.resolve(Domain())
+        if value is None:
+            raise SymrenewError(f"{self.label} has no numeric value for a general lifetime")
+        return evaluation.enclose(value, bits)
+
+
+@lru_cache(maxsize=256)
+def _resolved(parts: sp.Tuple, pure: bool) -> tuple[sp.Expr, sp.Expr]:
+    curve, work = unpacked(parts)
+    (case,) = _cases(curve, work, pure)
+    return case.time, curve.limit(work) if case.cost is None else case.cost
+
+
+def optimum(curve: Curve, work: Derivation) -> list[Case]:
+    """Return the cases that can occur, the last with the condition True."""
+    pure, unit = in_own_unit(curve, work)
+    inner = work.aside()
+    if unit != 1:
+        kept = tuple(fact for fact in work.domain.facts if not fact.has(*unit.free_symbols))
+        inner.domain, inner.laws = Domain(kept), [pure.law]
+    cases = _possible(_cases(pure, inner, unit != 1), work.domain)
+    work.inherit(*inner.domain.facts)
+    for left in (case.equation for case in cases if case.equation is not None):
+        shown = apply(left, BEST_TIME if unit == 1 else PURE_TIME)
+        shown = inner.tidy(shown) if is_elementary(left.expr, *left.variables) else shown
+        inner.steps.append(Step(sp.Eq(shown, curve.level, evaluate=False), "The condition, for this law"))
+    if unit != 1 and (inner.steps or any(case.time.has(Unevaluated) for case in cases)):
+        work.step(BEST_TIME, unit * PURE_TIME, "Count time in the law's own unit, from here to the answer")
+    work.steps += inner.steps
+    return [
+        replace(
+            case,
+            time=case.time if case.time is sp.oo else case.time * unit,
+            cost=case.cost if case.cost is None or case.cost is sp.oo else case.cost / unit,
+        )
+        for case in cases
+    ]
+
+
+def _possible(cases: list[Case], domain: Domain) -> list[Case]:
+    kept = []
+    for case in cases:
+        holds = domain.decide(case.condition)
+        if holds is not False:
+            kept.append(replace(case, condition=sp.true) if holds else case)
+            domain = domain.given(sp.Not(case.condition))
+        if holds:
+            break
+    return kept
+
+
+def _cases(curve: Curve, work: Derivation, pure: bool) -> list[Case]:
+    repaired = isinstance(curve, RepairCurve)
+    dear = sp.S.Zero < curve.failure if repaired else below(curve.planned, curve.failure, work)
+    if work.domain.decide(dear) is False:
+        relation = sp.Ge(C(sp.Symbol("T")), C(sp.oo), evaluate=False)
+        why = (
+            "By Wald's identity M(T) ≥ T/μ − 1"
+            if isinstance(curve, BlockCurve)
+            else "Waiting lengthens the cycle"
+        )
+        work.steps.append(Step(relation, f"{why}, and a failure costs no more than a planned replacement"))
+        return [NEVER]
+    if curve.planned == 0:
+        return _when_free(curve, work)
+    if not (curve.free_symbols or curve.law.is_general):
+        return _by_search(curve, work, pure)
+    names = (PURE_TIME, PURE_COST) if pure else (BEST_TIME, BEST_COST)
+    numeric = Case(*(Optimum(sp.core.symbol.Str(name.name), packed(curve)) for name in names), _SEARCHED)
+    if curve.law.is_general:
+        return [numeric]
+    moves = _moves(curve, work)
+    if moves is not None and moves <= FALLS:
+        return [_no_wear()]
+    inner = work.aside()
+    inner.domain = known = work.domain.given(dear)
+    cases = regimes(curve, inner, numeric, rising=moves == RISES and not isinstance(curve, BlockCurve))
+    work.steps += inner.steps
+    work.inherit(*(fact for fact in inner.domain.facts if fact not in known.facts))
+    if cases == [numeric] or work.domain.decide(dear):
+        return cases
+    return [*(replace(case, condition=_both(dear, case.condition, work)) for case in cases), NEVER]
+
+
+def _both(first: sp.Basic, second: sp.Basic, work: Derivation) -> sp.Basic:
+    return second if second is sp.false or work.domain.given(second).decide(first) else sp.And(first, second)
+
+
+def _moves(curve: Curve, work: Derivation) -> frozenset[int] | None:
+    """The directions of the failure rate; between the points of a lattice they say nothing."""
+    if curve.law.is_atomic and curve.span == 0:
+        return None
+    steps = list(work.steps)
+    moves = moves_of(curve.law, work)
+    if moves is None or len(moves) > 1 or (moves == RISES and isinstance(curve, BlockCurve)):
+        work.steps = steps
+    return moves
+
+
+def _no_wear() -> Case:
+    return replace(NEVER, reason="The failure rate never rises, so a used unit is as good as a new one")
+
+
+def _by_search(curve: Curve, work: Derivation, pure: bool) -> list[Case]:
+    case = search(curve, work, *((PURE_TIME, PURE_COST) if pure else (BEST_TIME, BEST_COST)))
+    if case.time is sp.oo and (moves := _moves(curve, work)) is not None and moves <= FALLS:
+        return [_no_wear()]
+    return [case]
+
+
+def _when_free(curve: Curve, work: Derivation) -> list[Case]:
+    """A planned replacement that costs nothing is made before wear begins."""
+    law = curve.law
+    if curve.span != 0 and work.domain.decide(law.low > curve.span):
+        return [Case(law.low - curve.span, sp.S.Zero, "No unit fails by this time")]
+    if curve.span == 0 and work.domain.decide(law.low > 0):
+        return [
+            Case(law.low, sp.S.Zero, "No unit fails before this time", before=law.atom(law.low, work) != 0)
+        ]
+    moves = _moves(curve, work)
+    if moves is not None and moves <= FALLS:
+        return [_no_wear()]
+    if moves != RISES or (isinstance(curve, AgeCurve) and curve.discount != 0):
+        raise work.fail("with a planned cost of 0 the optimum is found only for a monotone failure rate")
+    if curve.span != 0:
+        return [Case(curve.span, curve.cost(curve.span, work), "The failure rate never falls")]
+    start = refine(law.pdf(sp.S.Zero, work), work.domain)
+    return [Case(sp.S.Zero, curve.failure * start, "The failure rate never falls: the sooner the better")]

@@ -1,0 +1,265 @@
+"""What every replacement policy answers: its cost rate, the condition for an optimum, and the optimum."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import sympy as sp
+
+from symrenew.core.printing import text
+from symrenew.core.refinement import refine
+from symrenew.core.result import Result
+from symrenew.core.steps import Step
+from symrenew.core.symbols import substitute
+from symrenew.core.unevaluated import Unevaluated
+from symrenew.core.vocabulary import Vocabulary
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.law import fold
+from symrenew.lifetimes.quantity import Checked
+from symrenew.models.replacement.curves import MEAN, C, Curve
+from symrenew.models.replacement.outcome import BEST_COST, BEST_TIME, Case
+from symrenew.processes.process import require_progress
+from symrenew.transforms.solution import Solution
+
+if TYPE_CHECKING:
+    from symrenew.lifetimes.law import Law
+
+_T = sp.Dummy("T", positive=True)
+SECOND_ROUTE = "the cycle's cost and length, worked out numerically"
+
+
+class Policy(Vocabulary):
+    """A rule with one time T to choose. A subclass gives its curve, and the steps that specialise it."""
+
+    _curve: Curve
+    _conditions: tuple[sp.Basic, ...]
+
+    def _read(
+        self, kind: type[Curve], lifetime: Any, planned: Any, failure: Any, discrete: Any, discount: Any = 0
+    ) -> None:
+        work = Derivation(type(self).__name__)
+        law = work.law(lifetime)
+        require_progress(law, work)
+        amounts = []
+        for name, value in (
+            ("planned_cost", planned),
+            ("failure_cost", failure),
+            ("discount_rate", discount),
+        ):
+            amount = work.nonnegative(value, name)
+            amounts.append(work.positive(amount, name) if amount.free_symbols else amount)
+        self._curve = kind(law, *amounts, _span(law, discrete, work))
+        self._conditions = work.domain.facts
+
+    def _work(self, method: str) -> Derivation:
+        work = Derivation(f"{type(self).__name__}.{method}", self._curve.law)
+        work.inherit(*self._conditions)
+        return work
+
+    def _time(self, T: Any, work: Derivation) -> sp.Expr:
+        T = work.positive(T, "T", infinite=True)
+        if self._curve.law.is_general and self._curve.span != 0 and T is not sp.oo:
+            work.whole(T, "T", least=1)
+        return T
+
+    def _events(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        """Return A(T), with its steps."""
+        raise NotImplementedError
+
+    def _show_cost(self, T: sp.Expr, work: Derivation) -> None:
+        names = self._curve.names(_T)
+        general = self._curve.cost_of(names.events, names.length)
+        work.step(C(T), substitute(general, {_T: T}), self._curve.cycle)
+
+    def _cost(self, T: sp.Expr, work: Derivation) -> Checked:
+        curve = self._curve
+        if T is sp.oo:
+            return self._limit(work)
+        self._show_cost(T, work)
+        events, length = self._events(T, work), curve.length(T, work)
+        if length != T:
+            work.step(substitute(curve.names(_T).length, {_T: T}), length, "The mean length of a cycle")
+        value = curve.arranged(curve.cost_of(events, length), T, work)
+        return value, curve.cost_of(curve.check_events(T, events, work), curve.check_length(T, work))
+
+    def _limit(self, work: Derivation) -> Checked:
+        curve = self._curve
+        work.step(C(sp.oo), curve.failure / MEAN, "Elementary renewal theorem: failures come at the rate 1/μ")
+        work.step(MEAN, curve.law.moment(1, work), "The mean lifetime")
+        return curve.limit(work), _or_unknown(curve.check_limit(work))
+
+    def _at(
+        self, method: str, T: Any, label: Any, function: Callable[[sp.Expr, Derivation], Checked]
+    ) -> Result:
+        """Answer a question about T, which may be a Piecewise such as a best time that can be ``oo``."""
+        work = self._work(method)
+        time = work.expression(T, "T")
+        if isinstance(time, sp.Piecewise) and time.has(sp.oo):
+            value, reference = _by_branch(time, function, work)
+        else:
+            time = self._time(time, work)
+            value, reference = function(time, work)
+        reference = None if reference is sp.nan else reference
+        route = "a second numerical method" if value.has(Solution) else SECOND_ROUTE
+        return work.answer(label(time), value, reference, route, times=(time,))
+
+    def cost_rate(self, T: Any) -> Result:
+        """Return the long-run cost per unit of time. At ``oo`` it is that of never replacing early."""
+        return self._at("cost_rate", T, C, self._cost)
+
+    def _show_condition(self, T: sp.Symbol, work: Derivation) -> None:
+        """Differentiate the cost rate of a general law, and set the slope to 0."""
+        curve, names = self._curve, self._curve.names(T)
+        self._show_cost(T, work)
+        A, L, r, dA, dL = sp.symbols("A L r dA dL", cls=sp.Dummy)
+        cost = curve.cost_of(A, L)
+        top = sp.expand_mul((cost.diff(A) * r + cost.diff(L)) * L**2)
+        shown = {A: names.events, L: names.length, r: names.rate, dA: names.slopes[0], dL: names.slopes[1]}
+        left = sp.expand_mul((top - top.xreplace({A: 0, r: 0})) / top.diff(A) * -1)
+        left = sp.cancel(left) if curve.price.free_symbols else left
+        slope = (curve.price * left - curve.planned) * dL / L**2
+        work.step(sp.Derivative(C(T), T), slope.xreplace(shown), "Differentiate, by the quotient rule")
+        work.steps.append(
+            Step(sp.Eq(left.xreplace(shown), curve.level, evaluate=False), "Set the slope to 0")
+        )
+
+    def _condition(self, T: sp.Expr, work: Derivation) -> Checked:
+        curve = self._curve
+        events, length = curve.events(T, work), curve.length(T, work)
+        checks = curve.check_events(T, events, work), curve.check_length(T, work)
+        if curve.span == 0:
+            rate = curve.rate(T, work)
+            rate_check = curve.check_rate(T, rate, work)
+        else:
+            later = T + curve.span
+            more, longer = curve.events(later, work), curve.length(later, work)
+            rate = (more - events) / (longer - length)
+            rate_check = (curve.check_events(later, more, work) - checks[0]) / (
+                curve.check_length(later, work) - checks[1]
+            )
+        left = rate * length - events
+        return left if curve.law.is_general else fold(left, T, work), rate_check * checks[1] - checks[0]
+
+    def optimality_condition(self, T: Any) -> Result:
+        """Return the equation that says the cost rate has slope 0 at T.
+
+        The cost falls where the left side is the smaller. On a lattice the answer is the inequality that
+        says the next point costs no less. `optimal_time` also weighs kinks, atoms and never replacing.
+        """
+        work, curve = self._work("optimality_condition"), self._curve
+        T = self._time(T, work)
+        work.require(sp.S(T is not sp.oo), "T must be finite")
+        work.require(curve.price > 0, "failures cost nothing extra, so the cost rate only falls as T grows")
+        self._confine(T, work)
+        if curve.span == 0:
+            if curve.law.is_atomic:
+                raise work.fail("between atoms the cost rate only falls; use optimal_time")
+            self._show_condition(T if T.is_Symbol else _T, work)
+            relation, reason = sp.Eq, "Put in the law"
+        else:
+            work.require(
+                sp.Contains(T / curve.span, sp.S.Integers), f"T must be a multiple of {text(curve.span)}"
+            )
+            self._show_cost(T, work)
+            work.steps.append(
+                Step(sp.Ge(C(T + curve.span), C(T), evaluate=False), "Waiting one step saves nothing")
+            )
+            relation, reason = sp.Ge, "Put in the law, and clear the fractions"
+        left, check = self._condition(T, work)
+        condition = relation(left, curve.level, evaluate=False)
+        if all(step.equation != condition for step in work.steps):
+            work.steps.append(Step(condition, reason))
+        return work.answer(None, condition, check - curve.level, SECOND_ROUTE, times=(T,))
+
+    def _confine(self, T: sp.Expr, work: Derivation) -> None:
+        high = self._curve.law.high
+        if high is not sp.oo:
+            work.require(high > T, f"no unit outlives {text(high)}, so T must be below that")
+
+    def _optimum(self, work: Derivation) -> list[Case]:
+        from symrenew.models.replacement.optimum import optimum
+
+        curve = self._curve
+        smooth = (
+            curve.span == 0 and not curve.law.is_atomic and work.domain.decide(curve.price > 0) is not False
+        )
+        (self._show_condition if smooth else self._show_cost)(_T, work)
+        cases = optimum(curve, work)
+        if curve.span != 0:
+            work.notes.append(
+                f"T is a multiple of the law's span, {text(curve.span)}; discrete=False allows any T."
+            )
+        if any(case.before for case in cases):
+            work.notes.append("Replace just before the atom: a failure at T itself would count as a failure.")
+        return cases
+
+    def optimal_time(self) -> Result:
+        """Return the T with the least cost rate of all, or ``oo`` if never replacing early is as cheap."""
+        from symrenew.models.replacement.checks import route_to_time
+
+        work = self._work("optimal_time")
+        cases = self._optimum(work)
+        time = _joined([(case.time, case.condition) for case in cases])
+        if isinstance(time, Unevaluated):
+            work.steps.append(Step(sp.Le(C(BEST_TIME), C(_T), evaluate=False), cases[0].reason))
+        else:
+            work.step(BEST_TIME, time, cases[0].reason)
+        route = route_to_time(self._curve)
+        kind = "numeric" if time.has(Unevaluated) else None
+        return replace(work.answer(BEST_TIME, time, route.reference, kind=kind), _route=route)
+
+    def _least(self, work: Derivation) -> tuple[sp.Expr, list[Case]]:
+        curve, cases = self._curve, self._optimum(work)
+        time = _joined([(case.time, case.condition) for case in cases])
+        work.step(BEST_TIME, BEST_TIME if isinstance(time, Unevaluated) else time, cases[0].reason)
+        if any(case.equation is not None for case in cases):
+            marginal = curve.price * curve.names(_T).rate.replace(
+                sp.Derivative, lambda *_: sp.Function("m")(_T)
+            )
+            reason = "At a root of the condition, the average cost equals the marginal cost"
+            work.step(C(BEST_TIME), marginal.xreplace({_T: BEST_TIME}) - curve.rebate, reason)
+        limit = self._limit(work)[0] if any(case.cost is None for case in cases) else None
+        return _joined([(limit if case.cost is None else case.cost, case.condition) for case in cases]), cases
+
+    def optimal_cost_rate(self) -> Result:
+        """Return the least cost rate. Where the best time is just before an atom, it is a limit."""
+        from symrenew.models.replacement.checks import TRIAL, least_cost
+
+        work = self._work("optimal_cost_rate")
+        cost = self._least(work)[0]
+        kind = "numeric" if cost.has(Unevaluated) else None
+        return work.answer(BEST_COST, cost, least_cost(self._curve), TRIAL, kind=kind)
+
+
+def _span(law: Law, discrete: Any, work: Derivation) -> sp.Expr:
+    if discrete is not None and not isinstance(discrete, bool):
+        raise work.fail(f"discrete must be True or False, not {discrete!r}")
+    if discrete and law.span is None:
+        raise work.fail("discrete=True needs a law on a lattice")
+    return sp.S.Zero if discrete is False or law.span is None else law.span
+
+
+def _or_unknown(reference: sp.Expr | None) -> sp.Expr:
+    return sp.nan if reference is None else reference
+
+
+def _joined(branches: list[tuple[sp.Expr, sp.Basic]]) -> sp.Expr:
+    while len(branches) > 1 and branches[-2][0] == branches[-1][0]:
+        del branches[-2]
+    return sp.Piecewise(*branches[:-1], (branches[-1][0], True))
+
+
+def _by_branch(
+    time: sp.Piecewise, function: Callable[[sp.Expr, Derivation], Checked], work: Derivation
+) -> Checked:
+    values, checks, rest = [], [], work.domain
+    for piece, condition in time.args:
+        inner = work.aside()
+        inner.domain = rest.given(condition, piece is sp.oo or piece > 0)
+        value, check = function(refine(piece, inner.domain), inner)
+        values.append((value, condition))
+        checks.append((check, condition))
+        rest = rest.given(sp.Not(condition))
+    return sp.Piecewise(*values), sp.Piecewise(*checks)

@@ -1,0 +1,109 @@
+"""The cost rate under minimal repair, where the expected number of failures is the cumulative hazard."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from symrenew.core import measures
+from symrenew.core.refinement import refine
+from symrenew.core.symbols import TIME, K, X, apply, index, substitute
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.law import AGE, fold
+from symrenew.models.replacement.curves import Curve, Names, h
+from symrenew.transforms.direct import as_leaves
+from symrenew.transforms.summation import sequence
+from symrenew.transforms.textbook import shortest
+
+H = sp.Function("H")
+
+
+class RepairCurve(Curve):
+    """H(T) = ∫ dF(x)/P(X ≥ x) over [0, T]. It is −log P(X > T) for a law with no atoms."""
+
+    title = "minimal repair"
+    cycle = "Renewal reward theorem: a cycle has H(T) repairs on average, H the cumulative hazard"
+
+    def names(self, T: sp.Symbol) -> Names:
+        return Names(H(T), T, h(T), (h(T), sp.S.One))
+
+    def share(self, place: sp.Expr, work: Derivation) -> sp.Expr:
+        """Return P(X = place)/P(X ≥ place)."""
+        if self.law.hazard is not None and work.domain.decide(place > 0):
+            return apply(self.law.hazard, place)
+        mass = refine(self.law.atom(place, work), work.domain)
+        return mass if mass == 0 else work.tidy(mass / (mass + self.law.sf(place, work)))
+
+    def _places(self, work: Derivation) -> list[sp.Expr]:
+        atoms = as_leaves(measures.atomic_part(self.law.measure))
+        if atoms is None or self.is_endless:
+            raise work.fail("minimal repair needs finitely many atoms, or a law on a lattice")
+        return [atom.args[0] for _, atom in atoms]
+
+    def events(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        law = self.law
+        if self.is_endless and law.span is not None:
+            later = sequence(self.share((K + 1) * law.span, work), law.span, law.span, work.domain)
+            return self.share(sp.S.Zero, work) + work.value(later, "cumulative", T, sp.Lambda(TIME, H(TIME)))
+        shares = {place: self.share(place, work) for place in self._places(work)}
+        total = sp.S.Zero if law.is_atomic else self._logarithm(T, shares.get(law.high), work)
+        for place, share in shares.items():
+            # The logarithm counts an atom as −log(1 − share), and that is put right here.
+            jump = share if law.is_atomic or place == law.high else share + sp.log(1 - share)
+            total += sp.Piecewise((0, place > T), (jump, True))
+        return fold(total, T, work) if shares else total
+
+    def _logarithm(self, T: sp.Expr, last_share: sp.Expr | None, work: Derivation) -> sp.Expr:
+        """Return −log P(X > T), without an atom at the end of the support."""
+        law, inside = self.law, work.aside()
+        if law.high is not sp.oo:
+            inside.domain = inside.domain.given(law.high > AGE)
+        alive = refine(law.sf(AGE, inside), inside.domain)
+        pieces = alive.args if isinstance(alive, sp.Piecewise) else [(alive, sp.true)]
+        value = sp.Piecewise(*((-_log(piece, inside), condition) for piece, condition in pieces))
+        if law.high is not sp.oo and last_share is None:
+            value = sp.Piecewise((value, law.high > AGE), (sp.oo, True))
+        return refine(substitute(value, {AGE: T}), work.domain)
+
+    def events_before(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        return self.events(T, work) - self.share(T, work)
+
+    def check_events(self, T: sp.Expr, answer: sp.Expr, work: Derivation) -> sp.Expr:
+        law, total = self.law, sp.S.Zero
+
+        def share(place: sp.Expr) -> sp.Expr:
+            mass, below = (
+                work.reference(law.measure, part, place, answer) for part in ("atom", "cumulative")
+            )
+            return mass / (1 - below + mass)
+
+        if self.is_endless:
+            k = index()
+            return sp.Sum(share(k * law.span), (k, 0, sp.floor(T / law.span)))
+        for place in self._places(work):
+            total += sp.Piecewise((0, place > T), (share(place), True))
+        if law.is_atomic:
+            return total
+        return total + sp.Integral(substitute(self.rate(AGE, work), {AGE: X}), (X, 0, T))
+
+    def limit(self, work: Derivation) -> sp.Expr:
+        rate = h(sp.oo) if self.law.is_general else self.final_rate(work)
+        if rate is None:
+            hint = "; assume more of the parameters" if self.law.measure.free_symbols else ""
+            raise work.fail(f"the limit of the failure rate was not found{hint}")
+        return self.failure if self.failure == 0 else rate if rate is sp.oo else self.failure * rate
+
+    def check_limit(self, work: Derivation) -> sp.Expr | None:
+        return None
+
+
+def _log(alive: sp.Expr, work: Derivation) -> sp.Expr:
+    """Return the logarithm of a positive function, with its exponentials and powers taken out."""
+    total, rest = sp.S.Zero, sp.S.One
+    for factor in sp.Mul.make_args(sp.factor_terms(alive) if alive.has(sp.exp) else alive):
+        base, exponent = factor.as_base_exp()
+        if base is sp.E or (exponent != 1 and work.domain.sign(base) == 1):
+            total += exponent * sp.log(base)
+        else:
+            rest *= factor
+    split = total + sp.log(rest)
+    return split if split.has(sp.exp) < alive.has(sp.exp) else shortest(split, sp.log(alive))

@@ -1,0 +1,320 @@
+"""The global optimum of a cost curve whose parameters are all numbers.
+
+The curve is scanned in doubles, out to a horizon beyond which a bound rules it out. The valleys that
+doubles cannot rank are ranked in ball arithmetic. Nothing depends on the unit of time.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import sympy as sp
+from flint import arb, ctx, fmpq
+
+from symrenew.core import evaluation
+from symrenew.core.arrays.functions import Array
+from symrenew.core.errors import PrecisionError, SymrenewError
+from symrenew.core.evaluation import balls
+from symrenew.core.evaluation.compiler import GUARD, compiled
+from symrenew.core.refinement import refine
+from symrenew.core.symbols import apply, substitute
+from symrenew.core.unevaluated import Unevaluated, computed
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.law import AGE
+from symrenew.lifetimes.quantiles import least_whole
+from symrenew.models.replacement import equations
+from symrenew.models.replacement.curves import AgeCurve, BlockCurve, Curve
+from symrenew.models.replacement.outcome import Case
+from symrenew.models.replacement.repairs import RepairCurve
+from symrenew.models.replacement.tables import NEGLIGIBLE, Tables, number
+from symrenew.numerics import atoms, roots
+from symrenew.transforms.reshaping import breaks_of
+
+NEVER = Case(sp.oo, None, "No time costs less than never replacing early")
+_STATIONARY = "The root of the condition with the least cost, below that of never replacing early"
+_CORNER = "The cost is least at this break of the curve, where it has no slope"
+_ON_LATTICE = "The lattice point with the least cost"
+_DOUBLINGS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256, 512, 1024)
+_MOST_ROUNDS = 40
+_MOST_STEPS = 2_000_000
+_MOST_TIES = 40
+
+
+def search(curve: Curve, work: Derivation, *names: sp.Expr) -> Case:
+    """Return the optimum. A time and a cost with no closed form are nodes that print as `names`."""
+    return _Search(curve, work.aside(), names).best()
+
+
+def _value(function: sp.Lambda, place: fmpq, bits: int) -> arb:
+    """Return a function at a point, raising the precision until its sign or `bits` binary places show."""
+    (x,), costly = function.variables, function.has(Unevaluated, sp.Integral)
+    precision = bits + GUARD
+    for _ in range(2 if costly else 8):
+        with ctx.workprec(precision):
+            value = balls.ball(balls.real(compiled(function.expr)({x: place})))
+        if balls.accuracy(value) >= min(bits, 24) or (
+            not costly and balls.radius(value) < arb(2) ** (-2 * bits)
+        ):
+            break
+        if costly and (balls.radius(value) < arb(2) ** -bits or balls.radius(value) > arb(2) ** (40 - bits)):
+            break
+        precision *= 2
+    return value
+
+
+def _root(gap: sp.Lambda, low: sp.Rational, high: sp.Rational, bits: int) -> arb:
+    ends = (fmpq(end.p, end.q) for end in (low, high))
+    return roots.crossing(lambda place, wanted: _value(gap, place, wanted), *ends, bits)
+
+
+def _least(cost: sp.Lambda, gap: sp.Lambda, low: sp.Rational, high: sp.Rational, bits: int) -> arb:
+    """The cost is flat at its minimum, so a root with some more than half the bits will do."""
+    root = _root(gap, low, high, bits * 2 // 3 + 8)
+    with ctx.workprec(bits + GUARD):
+        places = [end.fmpq() for end in (root.lower(), root.mid(), root.upper())]
+        found = [balls.ball(balls.real(compiled(cost.expr)({cost.variables[0]: at}))) for at in places]
+        return balls.widened(found[1], abs(found[0] - found[1]).max(abs(found[2] - found[1])))
+
+
+def _short(value: float, side: int) -> sp.Rational:
+    return sp.Rational(float(np.nextafter(value, side * np.inf)))
+
+
+class _Search:
+    def __init__(self, curve: Curve, work: Derivation, names: tuple[sp.Expr, ...]) -> None:
+        self.curve, self.work, self.names = curve, work, names
+        self.tables = Tables(curve, work)
+        self.level = self.tables.level
+        try:
+            self.limit: sp.Expr | None = curve.limit(work)
+        except SymrenewError:
+            self.limit = None
+        # The ratio that is scanned is the cost, in units of the price and before the rebate.
+        self.ceiling = np.inf if self.limit is None else number((self.limit + curve.rebate) / curve.price)
+
+    def best(self) -> Case:
+        if self.ceiling == 0:
+            return replace(NEVER, reason="The cost rate tends to 0 as T grows")
+        return self._on_lattice() if self.curve.span != 0 else self._anywhere()
+
+    def _horizons(self) -> Iterator[float]:
+        tables, block = self.tables, isinstance(self.curve, BlockCurve)
+        horizon, last = 2.5 * tables.unit, tables.high
+        for count in range(_MOST_ROUNDS):
+            yield min(horizon, last)
+            if horizon >= last:
+                return
+            if block and last == np.inf:
+                last = tables.last_threat()
+                if horizon >= last:
+                    return
+            horizon *= 2 if block or self.curve.is_endless else 2 ** min(count + 1, 8)
+
+    def _floor(self, horizon: float, events: float) -> float:
+        """Return a bound below the ratio at all later times."""
+        if isinstance(self.curve, BlockCurve):
+            return self.ceiling - (1 - self.level) / horizon
+        if isinstance(self.curve, AgeCurve):
+            mass = 1 - self.tables.discount * (1 + self.level) / (self.ceiling + self.tables.discount)
+            return self.ceiling * (self.level + events) / (self.level + mass)
+        return 0.0
+
+    def _is_spent(self, horizon: float, events: float) -> bool:
+        """Whether doubles can see no more of the law beyond the horizon."""
+        if isinstance(self.curve, RepairCurve):
+            return events > 40 + 4 * self.level or horizon > 2.0**24 * self.tables.unit
+        mass, error = (x[0] for x in self.tables.cdf(np.array([horizon])))
+        alive = (1 - mass) * np.exp(-self.tables.discount * horizon)
+        return isinstance(self.curve, AgeCurve) and alive < NEGLIGIBLE + 10 * error
+
+    def _anywhere(self) -> Case:
+        tables, closed = self.tables, False
+        start = np.array([min(tables.unit, tables.high) * 0.49])
+        (events, _), (lengths, _) = tables.totals(start)
+        # The ratio is above k/T, so no time before this one can win.
+        low = 0.9 * self.level / ((self.level + events[0]) / lengths[0])
+        for horizon in self._horizons():
+            breaks, places = tables.breaks(horizon)
+            end = horizon * (1 - roots.BESIDE) if horizon == tables.high else horizon
+            scan = roots.scan(tables, self.level, low, end, breaks, self.ceiling)
+            closed = self._floor(horizon, scan.events[-1]) > scan.best
+            if closed or self._is_spent(horizon, scan.events[-1]):
+                break
+        valleys = [v for v in scan.valleys(breaks) if v.least <= min(scan.best, self.ceiling)]
+        found = [
+            self._corner(places[v.corner])
+            if v.corner is not None
+            else self._stationary(_short(v.low, -1), _short(v.high, 1))
+            for v in valleys
+            if v.corner is None or self._is_open(places[v.corner])
+        ]
+        if closed or (found and scan.best < self.ceiling * (1 - 1e-6) and isinstance(self.curve, AgeCurve)):
+            return self._cheapest(found)
+        far, rises = ([], False) if isinstance(self.curve, BlockCurve) else self._far(scan)
+        if isinstance(self.curve, BlockCurve) and scan.signs[-1] < 0 and horizon < tables.high:
+            far = self._later_root(scan)
+        return self._cheapest([*found, *far] if rises else [NEVER, *found, *far])
+
+    def _is_open(self, place: sp.Expr) -> bool:
+        """Where the support ends with no atom, age replacement is the same as running to failure."""
+        law = self.curve.law
+        return isinstance(self.curve, BlockCurve) or place != law.high or law.atom(place, self.work) != 0
+
+    def _later_root(self, scan: roots.Scan) -> list[Case]:
+        if scan.ratios[-1] + scan.errors[-1] < self.ceiling and scan.ratios[-1] <= scan.ratios.min():
+            raise PrecisionError("the cost still falls where the law has ended, to double precision")
+        return []
+
+    def _far(self, scan: roots.Scan) -> tuple[list[Case], bool]:
+        """Follow the sign of the slope beyond the scan. Return its valleys, and whether it ends by rising."""
+        curve, law, work = self.curve, self.curve.law, self.work
+        known = np.flatnonzero(scan.signs)[-1]
+        last, side, found = _short(scan.times[known], -1), int(scan.signs[known]), []
+        if law.high is sp.oo:
+            places = [sp.Rational(scan.times[-1]) * 2**j for j in _DOUBLINGS]
+        elif law.atom(law.high, work) == 0:
+            end = (
+                balls.rational(evaluation.enclose(law.high, 1100).lower())
+                if not law.high.is_Rational
+                else law.high
+            )
+            places = [end * (1 - sp.S.Half**j) for j in _DOUBLINGS if j > 32]
+        else:
+            return [], side > 0 and isinstance(curve, RepairCurve)
+        gap = curve.rate(AGE, work)
+        if isinstance(curve, AgeCurve):
+            # So little of the law is left that the cost is at its limit, and the rate decides the slope.
+            gap = gap * curve.price / (self.limit + curve.rebate) - 1
+        else:
+            gap = gap * AGE - curve.events(AGE, work) - curve.level
+        for place in places if not (law.is_atomic or gap.has(Unevaluated, sp.Integral, sp.Sum)) else ():
+            try:
+                now = balls.side(_value(sp.Lambda(AGE, gap), fmpq(place.p, place.q), 64))
+            except (SymrenewError, ZeroDivisionError):
+                break
+            if not now:
+                break
+            if side < 0 < now:
+                found.append(self._stationary(last, place))
+            last, side = place, now
+        if side < 0 and not law.is_atomic:
+            self._require_no_later_optimum()
+        return found, side > 0
+
+    def _require_no_later_optimum(self) -> None:
+        curve = self.curve
+        if self.limit is None:
+            curve.limit(self.work)
+        rate = curve.final_rate(self.work) if isinstance(curve, AgeCurve) else None
+        if self.limit is sp.oo or (rate is not None and number(rate) > self.ceiling * (1 + 1e-12)):
+            raise PrecisionError(
+                "there is a best time, but it is too late to be found and saves next to nothing"
+            )
+
+    def _corner(self, place: sp.Expr) -> Case:
+        jumps = self.work.value(self.curve.counted, "atom", place) != 0
+        reason = "The cost is least just before this atom" if jumps else _CORNER
+        return Case(place, self.curve.cost(place, self.work, before=jumps), reason, before=jumps)
+
+    def _stationary(self, low: sp.Rational, high: sp.Rational) -> Case:
+        curve, inside = self.curve, self.work.aside()
+        if any(place != 0 for place in breaks_of(curve.law.measure)):
+            inside.domain = inside.domain.given(low <= AGE, high >= AGE)
+        events, length, rate = (
+            refine(part(AGE, inside), inside.domain) for part in (curve.events, curve.length, curve.rate)
+        )
+        gap = rate * length - events - curve.level
+        root = equations.root_between(gap, AGE, low, high, self.work.domain)
+        left = sp.Lambda(AGE, rate * length - events)
+        if root is not None:
+            return Case(root, stationary_cost(curve, rate, root, self.work), _STATIONARY, equation=left)
+        function, cost = sp.Lambda(AGE, gap / curve.level), sp.Lambda(AGE, curve.cost_of(events, length))
+        return Case(
+            computed(self.names[0], _root, function, low, high),
+            computed(self.names[1], _least, cost, function, low, high),
+            _STATIONARY,
+            equation=left,
+        )
+
+    def _cheapest(self, cases: list[Case]) -> Case:
+        """Return the case with the least cost; of equals, never replacing early, or else the earliest."""
+        if self.limit is None or self.limit is sp.oo:
+            cases = [case for case in cases if case.cost is not None]
+        if not cases:
+            raise PrecisionError("the least cost could not be located")
+        best = cases[0]
+        for case in cases[1:]:
+            costs = [self.limit if rival.cost is None else rival.cost for rival in (case, best)]
+            if evaluation.sign(costs[0] - costs[1]) == -1:
+                best = case
+        return best
+
+    def _on_lattice(self) -> Case:
+        """Between atoms the cost falls, so the best point is the last one before an atom."""
+        curve, tables, span = self.curve, self.tables, number(self.curve.span)
+        for horizon in self._horizons():
+            steps = self._before_atoms(max(horizon, 2 * span), span)
+            if not steps.size:
+                if horizon < tables.high:
+                    continue
+                return NEVER
+            (events, event_errors), (lengths, length_errors) = tables.totals(steps * span)
+            ratios = (self.level + events) / lengths
+            errors = 4 * (event_errors + ratios * length_errors) / lengths + 1e-13 * ratios
+            best = float((ratios + errors).min())
+            closed = self._floor(horizon, events[-1]) > best
+            if closed or self._is_spent(horizon, events[-1]):
+                break
+        close = [int(n) for n in steps[ratios - errors <= min(best, self.ceiling * (1 + 1e-13))]]
+        open_end = curve.law.high is sp.oo and not closed and not isinstance(curve, BlockCurve)
+        if open_end and (ratios[-1] - errors[-1] <= best or not close):
+            return self._far_point(close, int(steps[-1]))
+        points = [self._point(n) for n in close[:_MOST_TIES]]
+        return self._cheapest(points if best < self.ceiling * (1 - 1e-12) else [NEVER, *points])
+
+    def _before_atoms(self, horizon: float, span: float) -> Array:
+        if self.curve.is_endless and horizon / span > _MOST_STEPS:
+            raise PrecisionError(f"the search would pass {_MOST_STEPS} lattice points")
+        steps = np.rint(atoms.listing(self.curve.counted, horizon + 1.5 * span)[0] / span) - 1
+        if self.curve.is_endless:
+            steps = np.arange(1.0, horizon / span + 1)
+        last = self.tables.high / span + (-0.5 if isinstance(self.curve, AgeCurve) else 0.5)
+        if isinstance(self.curve, RepairCurve) and horizon >= self.tables.high:
+            steps = np.append(steps, np.rint(self.tables.high / span))
+        return np.unique(steps[(steps > 0) & (steps < last)])
+
+    def _point(self, steps: int) -> Case:
+        place = steps * self.curve.span
+        return Case(place, self.curve.cost(place, self.work), _ON_LATTICE)
+
+    def _far_point(self, close: list[int], last: int) -> Case:
+        """The cost is at its limit to double precision. It rises to it if the failure rate ends high."""
+        curve, work, n = self.curve, self.work, sp.Dummy("n", integer=True, nonnegative=True)
+        rate = curve.final_rate(work) if isinstance(curve, AgeCurve) else None
+        if rate is not None and curve.discount != 0:
+            rate *= curve.discount * curve.span / (sp.exp(curve.discount * curve.span) - 1)
+        if rate is None or evaluation.sign(rate * curve.price - self.limit - curve.rebate) != 1:
+            if self.limit is None:
+                curve.limit(work)
+            return self._cheapest([NEVER, *map(self._point, close[:_MOST_TIES])])
+        first = close[0] if close else last
+        times = [(first + n + shift) * curve.span for shift in (0, 1)]
+        costs = [curve.cost_of(curve.events(time, work), curve.length(time, work)) for time in times]
+        rise = sp.Lambda(n, costs[1] - costs[0])
+        if evaluation.sign(apply(rise, sp.Integer(20 * last))) != 1:
+            raise PrecisionError(
+                "there is a best time, but it is too late to be found and saves next to nothing"
+            )
+        return self._point(first + least_whole(rise, sp.S.Zero))
+
+
+def stationary_cost(curve: Curve, rate: sp.Expr, root: sp.Expr, work: Derivation) -> sp.Expr:
+    """At a stationary point the cost rate equals the marginal cost, price·r(T) − rebate."""
+    cost = curve.price * substitute(work.tidy(rate, AGE), {AGE: root}) - curve.rebate
+    if cost.has(sp.CRootOf):
+        return cost
+    if not cost.free_symbols and not cost.atoms(sp.Function):
+        cost = sp.radsimp(cost)
+    return work.tidy(cost)
