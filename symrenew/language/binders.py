@@ -19,12 +19,11 @@ from symrenew.core.errors import SymrenewError
 from symrenew.core.printing import text
 from symrenew.core.result import Result
 from symrenew.core.symbols import name_dummies, root_sum
-from symrenew.language import sizes
+from symrenew.language import long_run, sizes
 from symrenew.language.conditions import listed, related, truth
 from symrenew.language.definitions import variable_name
 from symrenew.language.derivatives import density, derivative
 from symrenew.language.errors import LanguageError, Unsettled
-from symrenew.language.functions import check_sizes
 from symrenew.language.tokens import Node, fault
 from symrenew.language.values import Formula, applied, expr_of
 
@@ -92,9 +91,9 @@ def _repeated(run: Interpreter, node: Node, kind: type, join: Callable[..., sp.E
     k = run.fresh(name, *ends)
     facts = [sp.Contains(k, sp.S.Integers), *_range(k, low, high)]
     term = _under(facts, lambda: run.binding(name, k).formula(body), k)
-    if low.is_Integer and high.is_Integer and high - low < _LONGEST_EXACT_SUM:
+    if low.is_Integer and high.is_Integer and high - low < _LONGEST_EXACT_SUM and isinstance(term, sp.Basic):
         for end in (low, high):
-            check_sizes(expr_of(term), {k: end})
+            run.binding(name, end).formula(body)  # refuses a term that is undefined or too large
     return applied(lambda f, a, b: _renamed(kind(f, (k, a, b)), k, name), term, *ends)
 
 
@@ -136,9 +135,13 @@ def _limit(run: Interpreter, node: Node) -> Formula:
             )
         return result
 
+    if point is sp.oo:
+        try:
+            return approached(-1)
+        except SymrenewError as error:
+            return _in_the_long_run(run, body, name, x, error)
     if point.is_infinite or side:
-        from_below = point is sp.oo or (point is not -sp.oo and side[0].value == "-")
-        return approached(-1 if from_below else 1)
+        return approached(-1 if point is not -sp.oo and side[0].value == "-" else 1)
     right = approached(1)
     try:
         left = approached(-1)
@@ -149,6 +152,22 @@ def _limit(run: Interpreter, node: Node) -> Formula:
     if sp.simplify(left.expr - right.expr) != 0 and left.expr != right.expr:
         raise SymrenewError(f"the limit is {left} from the left and {right} from the right; add '-' or '+'")
     return right
+
+
+def _in_the_long_run(run: Interpreter, body: Node, name: str, x: sp.Symbol, failure: SymrenewError) -> Result:
+    """Return the limit by the limit theorems, where the formula has given `failure`."""
+    for kind in (long_run.RoughlyFar, long_run.Far):
+        far = kind(f"{x.name}_far")
+        try:
+            with assuming(far > 0):
+                value = run.binding(name, far).formula(body)
+        except LanguageError as error:
+            if not isinstance(failure, LanguageError):
+                failure = Unsettled(error.message, error.column, error.length, error.text)
+            continue
+        if (found := long_run.limit_of(value, far, name)) is not None:
+            return found
+    raise failure
 
 
 def _between(run: Interpreter, node: Node) -> Formula:

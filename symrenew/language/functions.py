@@ -1,13 +1,12 @@
 """The constants and functions of mathematics that text may name."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import sympy as sp
 
 from symrenew.core import limits
 from symrenew.core.errors import SymrenewError
-from symrenew.core.symbols import substitute
 from symrenew.language import sizes
 
 
@@ -173,23 +172,3 @@ WITHOUT_BRACKETS = frozenset(
 
 # The functions of a general law. Fbar is 1 - F.
 GENERAL = frozenset(["F", "Fbar", "f", "M", "m", "p", "u"])
-
-
-def check_sizes(expr: sp.Basic, values: Mapping[sp.Symbol, sp.Expr]) -> None:
-    """Refuse `values` that would take a part of `expr` past a limit, as if they had been typed there."""
-    if not expr.has(*values):
-        return
-    if isinstance(expr, sp.Piecewise):
-        for piece, condition in expr.args:
-            if substitute(condition, values) is not sp.false:
-                check_sizes(piece, values)
-        return
-    for argument in expr.args:
-        check_sizes(argument, values)
-    name = type(expr).__name__
-    if name in ("Pow", "exp", "binomial") or (name in FUNCTIONS and FUNCTIONS[name].largest):
-        arguments = [substitute(argument, values) for argument in expr.args]
-        if name != "Pow":
-            FUNCTIONS[name].check(name, arguments)
-        if name in ("Pow", "exp", "binomial"):
-            (sizes.power if name == "Pow" else FUNCTIONS[name].build)(*arguments)

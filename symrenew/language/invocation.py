@@ -11,9 +11,9 @@ import sympy as sp
 from symrenew.core.errors import SymrenewError
 from symrenew.core.result import Result
 from symrenew.core.vocabulary import check_call
+from symrenew.language import long_run
 from symrenew.language.calls import suggestion
 from symrenew.language.definitions import keyword
-from symrenew.language.functions import check_sizes
 from symrenew.language.public import methods, public_names
 from symrenew.language.tokens import Node, comma_hint, fault
 from symrenew.language.values import as_result, described, expr_of, received
@@ -87,7 +87,7 @@ def method(run: Interpreter, node: Node) -> Any:
             f"{'an answer' if isinstance(owner, Result) else what} has no method {name}{advice}", node.value
         )
     if not isinstance(owner, Result):
-        return invoke(run, name, getattr(owner, name), nodes)
+        return invoke(run, name, long_run.aware(owner, name), nodes)
     if name == "assuming":
         return owner.assuming(*(expr_of(run.value(fact)) for fact in nodes))
     value = invoke(run, name, getattr(owner, name), nodes)
@@ -111,7 +111,6 @@ def _substituted(run: Interpreter, nodes: Sequence[Node], owner: Node) -> Result
             names = ", ".join(sorted(map(str, known)))
             raise fault(f"the answer has no symbol {key.value}; its symbols are {names}", key)
     values = {symbol: run.formula(node) for symbol, (_, node) in zip(symbols, pairs, strict=True)}
-    check_sizes(result.expr, {symbol: expr_of(value) for symbol, value in values.items()})
     return result.subs(values)
 
 

@@ -11,7 +11,7 @@ from symrenew.core.limits import DEEPEST_BRACKETS
 from symrenew.language import spellings
 from symrenew.language.characters import GREEK, GREEK_NAMES, form, is_letter, on_the_line
 from symrenew.language.errors import LanguageError
-from symrenew.language.tokens import OPERAND_ENDS, Token, too_deep
+from symrenew.language.tokens import OPERAND_ENDS, Token, same_level, too_deep
 
 
 class Scanner:
@@ -178,7 +178,7 @@ class Scanner:
         tokens = inner.scan()
         if not tokens:
             raise self.fail("this LaTeX is empty")
-        depth, whole = 0, True
+        depth, whole = 0, tokens[-1].kind not in ("ADD", "TIMES") and not _ends_with_operator(tokens)
         for token in tokens:
             depth += (token.kind == "OPEN") - (token.kind == "CLOSE")
             whole &= depth > 0 or token.kind not in ("RELATION", "FOR", "LINK", "IN", "COMMA", "AND")
@@ -333,3 +333,9 @@ class Scanner:
         self.emit("COMMA", "limits")
         self.emit("NUMBER" if order.isdigit() else "NAME", order)
         self.emit("CLOSE", ")")
+
+
+def _ends_with_operator(tokens: list[Token]) -> bool:
+    """Whether `tokens` stop after the limits of a sum, an integral or the like, before its body."""
+    last = [tokens[position].kind for position in same_level(tokens, 0)][-2:]
+    return last in (["OPERATOR", "OPEN"], ["INTEGRAL", "OPEN"])

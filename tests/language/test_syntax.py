@@ -42,6 +42,7 @@ PLAIN = {
     "Piecewise((1/t, t > 0), (0, True)) for t = 0": 0,
     "root(-8, 3)": -2,
     "RootSum(r^2 - 3r + 2, Lambda(r, r^3))": 1 + 8,
+    r"$\sum_{k=1}^3$ k^2 + $\lim_{t \to \infty}$ t/(t + 1)": 14 + 1,
     "rf(x, 2) + ff(5, 2)": x * (x + 1) + 20,
 }
 UNICODE = {
