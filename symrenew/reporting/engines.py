@@ -109,6 +109,8 @@ def with_typst(source: str, name: str, folder: Path | None = None, system_fonts:
                 source.encode(), root=root, format="pdf", ignore_system_fonts=not system_fonts
             )
         except typst.TypstError as error:
-            raise SymrenewError(f"{name}: Typst stopped: {str(error).strip()}") from None
+            where = re.search(r":(\d+):\d+\n(?:.*\n)? *\d+ │ (.*)", getattr(error, "diagnostic", ""))
+            line, shown = (f":{where[1]}", f"\n  {where[2].strip()[:200]}") if where else ("", "")
+            raise SymrenewError(f"{name}{line}: Typst stopped: {str(error).strip()}{shown}") from None
     assert isinstance(pdf, bytes)
     return Compiled(pdf)

@@ -87,6 +87,8 @@ def _equation(name: str, result: Result, digits: int | None) -> Equation:
     links = _links(result, digits)
     if isinstance(result.expr, Unevaluated) and result.kind == "numeric" and result.free_symbols and not name:
         return Equation(links[0][1], (("", r"\text{ is computed numerically}"),))
+    if not name and links[0][0] == r"\approx" and result.label is not None:
+        name = latex(result.label)
     if name.endswith(REMAINDER):
         # M(t) + o(1) is the label of an asymptote.
         return Equation(name.removesuffix(REMAINDER), (("=", links[0][1] + REMAINDER),))

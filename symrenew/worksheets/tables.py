@@ -6,8 +6,10 @@ import sympy as sp
 
 from symrenew.core.errors import SymrenewError
 from symrenew.core.printing import latex, text
+from symrenew.core.result import Result
 from symrenew.language.claims import Side
 from symrenew.language.scope import Scope
+from symrenew.language.values import as_result
 from symrenew.worksheets import decimals
 from symrenew.worksheets.answers import REMAINDER, values_given
 from symrenew.worksheets.statements import Range, Statement, labelled, range_of, split
@@ -68,8 +70,9 @@ def _variable_column(points: list[sp.Expr]) -> list[str]:
 
 def _points(span: Range, scope: Scope) -> list[sp.Expr]:
     if span.ends is None:
-        listed = scope.result(span.values or "").expr
-        points = list(listed) if isinstance(listed, sp.Tuple) else []
+        listed = scope.value(span.values or "")
+        points = [as_result(each).expr for each in listed] if isinstance(listed, list | tuple) else []
+        points = [listed.expr] if isinstance(listed, Result) else points
     else:
         low, high = (scope.result(end).expr for end in span.ends)
         if not (low.is_Integer and high.is_Integer):

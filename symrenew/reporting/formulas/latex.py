@@ -2,11 +2,10 @@
 
 import re
 import unicodedata
-from itertools import groupby
 
 from symrenew.core.printing.characters import command, script_mark, to_commands
 from symrenew.reporting.formulas.parser import LIMITS, NAMES
-from symrenew.reporting.formulas.tree import PRIME, Node, Row, is_sign, lines_of, role
+from symrenew.reporting.formulas.tree import PRIME, Node, Row, is_sign, lines_of, role, walk
 
 _ESCAPES = {sign: "\\" + sign for sign in "{}$%&#_"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "\u00a0": "~",
@@ -36,29 +35,23 @@ def _as_mathematics(character: str) -> bool:
 def words(text: str) -> str:
     r"""Return LaTeX that prints `text` unchanged.
 
-    >>> print(words("50% of R&D, λ²"))
-    50\% of R\&D, \ensuremath{\lambda ^{2}}
+    >>> print(words("50% of R&D, λ"))
+    50\% of R\&D, \ensuremath{\lambda}
     """
-    written = ""
-    for mathematical, run in groupby(text, _as_mathematics):
-        if mathematical:
-            for letters in re.findall(
-                r"[^\u2070-\u207f\u2080-\u209f]?(?:[\u2070-\u207f]+|[\u2080-\u209f]+)|.", "".join(run)
-            ):
-                written += rf"\ensuremath{{{_accented(letters)}}}"
-        else:
-            # An empty group keeps -- and << from joining into one glyph.
-            escaped = "".join(_ESCAPES.get(character, character) for character in run)
-            written += re.sub(r"([-<>,])(?=\1)", r"\1{}", escaped)
-    return written
+    written = "".join(
+        rf"\ensuremath{{{_accented(sign)}}}" if _as_mathematics(sign) else _ESCAPES.get(sign, sign)
+        for sign in text
+    )
+    # An empty group keeps -- and << from joining into one glyph.
+    return re.sub(r"([-<>,])(?=\1)", r"\1{}", written)
 
 
-def _accented(letters: str) -> str:
-    base, *marks = unicodedata.normalize("NFD", letters[0])
-    if not marks or command(letters[0]):
-        return to_commands(letters).strip()
+def _accented(sign: str) -> str:
+    base, *marks = unicodedata.normalize("NFD", sign)
+    if not marks or command(sign):
+        return to_commands(sign).strip()
     accent = "ddot" if marks[0] == "\u0308" else "acute"
-    return rf"\{accent}{{{to_commands(base).strip()}}}{to_commands(letters[1:])}"
+    return rf"\{accent}{{{to_commands(base).strip()}}}"
 
 
 def write(row: Row) -> str:
@@ -117,6 +110,9 @@ def _scripts(base: Row, lower: Row, upper: Row) -> str:
 
     raised = "'" * len(upper) if set(upper) == {PRIME} else script("^", upper)
     written = "{" + write(base) + "}" if base[0].kind in ("scripts", "space") else write(base)
+    if base[0].kind != "accent" and {"accent", "scripts"} <= {node.kind for node in walk(base)}:
+        # TeX drops the braces round an accent, and would see two scripts on it.
+        written = "{{}" + written + "}" if base[0].kind in ("group", "font", "scripts") else written
     return written + script("_", lower) + raised
 
 

@@ -17,6 +17,7 @@ from symrenew.reporting.formulas.tree import (
     Node,
     Row,
     grid_of,
+    walk,
 )
 from symrenew.reporting.formulas.widths import height
 
@@ -40,6 +41,7 @@ _ENVIRONMENTS = {
 }  # fmt: skip
 _SWITCHES = {r"\rm": "mathrm", r"\bf": "mathbf", r"\it": "mathit", r"\cal": "mathcal"}
 _ENDS = ("", "}", "&", "\\\\", r"\right", r"\end")
+_STACKING = ("bar", "hat", "tilde", "dot", "ddot", "vec", "check")
 _NEGATED = {"=": r"\ne", r"\in": r"\notin", r"\mid": r"\nmid"}
 
 
@@ -53,6 +55,17 @@ def parse(source: str) -> Row:
     if len(lines) == 1 and len(lines[0]) == 1:
         return lines[0][0]
     return (grid_of("aligned" if any(len(cells) > 1 for cells in lines) else "gathered", lines),)
+
+
+def _unstacked(node: Node) -> Node:
+    """amsmath can stack two accents on one symbol, and fails on anything more."""
+    if node.kind == "accent" and node.value in _STACKING:
+        inner = [each for each in walk(node.parts[0]) if each.kind == "accent" and each.value in _STACKING]
+        if inner and tuple(inner) != node.parts[0]:
+            raise SymrenewError(
+                f"\\{node.value} cannot stand over other accents; use \\overline or \\widehat"
+            )
+    return node
 
 
 class _Reader:
@@ -192,7 +205,7 @@ class _Reader:
             return (Node("name" if name in NAMES.split() else "limit", name),)
         if name in FONTS or name in ACCENTS or name == "boxed":
             kind = "font" if name in FONTS else "accent" if name in ACCENTS else name
-            return (Node(kind, name, (self._argument(token),)),)
+            return (_unstacked(Node(kind, name, (self._argument(token),))),)
         if token in _FRACTIONS or name in ("overset", "underset"):
             kind = "fraction" if token in _FRACTIONS else "stack"
             return (Node(kind, name, (self._argument(token), self._argument(token))),)

@@ -48,7 +48,7 @@ def _argument(row: Row) -> str:
 
 def _sign(latex: str) -> str:
     sign = character(latex)
-    return "\\" + sign if sign in "()[]{},;:.&#_$/\\@|<>=!" else sign
+    return "\\" + sign if sign in "()[]{},;:.&#_$/\\@|<>=!⌊⌋⌈⌉⟨⟩‖√" else sign
 
 
 def _node(node: Node) -> str:

@@ -1,0 +1,33 @@
+"""The worksheets in derivations/ and their LaTeX in reports/."""
+
+from pathlib import Path
+
+import pytest
+
+from symrenew.reporting.composing import compose
+from symrenew.reporting.engines import with_tex, with_typst
+from symrenew.reporting.rendering import render
+from symrenew.worksheets import find, read
+
+ROOT = Path(__file__).parents[2]
+SHEETS = find([ROOT / "derivations"])
+each_sheet = pytest.mark.parametrize("path", SHEETS, ids=lambda path: path.stem)
+
+
+def test_every_report_has_its_worksheet():
+    assert sorted(path.stem for path in (ROOT / "reports").glob("*.tex")) == sorted(p.stem for p in SHEETS)
+
+
+@each_sheet
+def test_the_report_is_current_and_typst_prints_it(path, products_of):
+    sheet = read(path)
+    products = products_of(sheet)
+    shipped = (ROOT / "reports" / f"{path.stem}.tex").read_text("utf-8")
+    assert render(compose(sheet, products), "tex") == shipped, "run `make reports`"
+    assert "Not verified" not in shipped
+    assert with_typst(render(compose(sheet, products, solutions=True), "typ"), path.stem).overfull == ()
+
+
+@each_sheet
+def test_no_line_runs_into_the_margin(path, tex):
+    assert with_tex((ROOT / "reports" / f"{path.stem}.tex").read_text("utf-8"), path.stem).overfull == ()
