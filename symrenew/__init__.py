@@ -42,6 +42,8 @@ _NAMES = {
     "models.replacement.periodic": ("BlockReplacement", "MinimalRepair"),
     "models.two_phase": ("TwoPhaseProcess",),
     "models.standby": ("StandbySystem",),
+    "processes.superposition": ("Superposition",),
+    "models.spares": ("spares",),
     "language.evaluation": ("evaluate",),
     "language.checking": ("check",),
     "reporting.calls": ("report",),

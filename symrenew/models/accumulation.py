@@ -23,14 +23,30 @@ from symrenew.processes.process import Process
 from symrenew.transforms import abstract
 from symrenew.transforms.moments import finite_part, infinite_unless
 from symrenew.transforms.reshaping import discounted, weighted
+from symrenew.transforms.textbook import shortest, size
 
 _BY_QUADRATURE = "the sum over all renewals, with each cycle's means by quadrature"
+_LONGEST_FACTORED = 120
 _FIRST = "Condition on the first cycle; after it the process starts afresh"
 _SQUARED = "Square the first amount plus all the later ones, and condition again"
 
 
 def _until(function: sp.Expr) -> sp.Expr:
     return notation("E[{}; X <= {}]", r"E\left[{};\ X \le {}\right]", function, TIME)
+
+
+def _solved(measure: Measure, t: sp.Expr, label: sp.Expr, work: Derivation) -> sp.Expr:
+    return _compact(work.solve(measure, "cumulative", t, sp.Lambda(TIME, label)), work)
+
+
+def _compact(value: sp.Expr, work: Derivation) -> sp.Expr:
+    """Take out the factor that all terms share, if that is shorter."""
+    if not value.is_Add or not value.free_symbols or size(value) > _LONGEST_FACTORED:
+        return value
+    joined = value.replace(
+        lambda x: x.is_Pow and isinstance(x.base, sp.exp), lambda x: sp.exp(x.base.exp * x.exp)
+    )
+    return shortest(value, work.tidy(joined), work.tidy(sp.factor_terms(joined)))
 
 
 @dataclass(frozen=True)
@@ -65,7 +81,7 @@ class Accumulation:
             value = self._written_out(1, 1, t, work)
             work.step(expectation(self.name(t)), value, "Solve the renewal equation")
         else:
-            value = work.solve(measure, "cumulative", t, sp.Lambda(TIME, label))
+            value = _solved(measure, t, label, work)
         return value, work.reference(measure, "cumulative", t, value)
 
     def _second_moment(self, t: sp.Expr, work: Derivation) -> tuple[sp.Expr, sp.Expr]:
@@ -80,7 +96,7 @@ class Accumulation:
             value = self._written_out(2, 2, t, work) + 2 * self._written_out(1, 2, t, work, rest)
             work.step(expectation(self.name(t) ** 2), value, "Solve the renewal equation")
         else:
-            value = work.solve(measure, "cumulative", t, sp.Lambda(TIME, label))
+            value = _solved(measure, t, label, work)
         return value, work.reference(measure, "cumulative", t, value)
 
     @property
@@ -129,7 +145,7 @@ class Accumulation:
         )
         formula = expectation(self.name(t) ** 2) - expectation(self.name(t)) ** 2
         work.step(label, formula, "Definition of the variance")
-        value = second - first**2 if self.law.is_general else fold(second - first**2, t, work)
+        value = second - first**2 if self.law.is_general else _compact(fold(second - first**2, t, work), work)
         return work.answer(label, value, second_check - first_check**2, times=(t,))
 
     def _undiscounted(self, label: sp.Expr, work: Derivation) -> Result:

@@ -69,6 +69,9 @@ class DiscountedCost(Vocabulary):
         return self._total.mean(work.time(t), work)
 
     def variance(self, t: Any) -> Result:
-        """Return Var K(t). For a constant cost, at ``oo`` it is c²(f*(2r) − f*(r)²)/((1 − f*(2r))(1 − f*(r))²)."""
+        """Return Var K(t).
+
+        For a constant cost c, at ``oo`` it is c²(f*(2r) − f*(r)²)/((1 − f*(2r))(1 − f*(r))²).
+        """
         work = self._work("variance")
         return self._total.variance(work.time(t), work)

@@ -18,7 +18,7 @@ from symrenew.core.verification import Route, verify
 from symrenew.core.vocabulary import Vocabulary
 from symrenew.lifetimes import references
 from symrenew.lifetimes.derivation import Derivation
-from symrenew.models.whole_numbers import rounded
+from symrenew.models.comparisons import rounded
 
 if TYPE_CHECKING:
     from flint import arb

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import sympy as sp
 
 from symrenew.core.measures import Measure
+from symrenew.core.polynomials import cancel
 from symrenew.core.printing import text
-from symrenew.core.refinement import refine
-from symrenew.core.result import Kind, Result
+from symrenew.core.result import Result
 from symrenew.core.steps import Step, expectation, notation, probability
 from symrenew.core.symbols import TIME, S, substitute
 from symrenew.core.unevaluated import computed
@@ -17,7 +17,9 @@ from symrenew.lifetimes import operations
 from symrenew.lifetimes.continuous import gamma_law
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import Law
-from symrenew.models.failure_time import TAU, Regeneration
+from symrenew.lifetimes.quantity import Checked
+from symrenew.models.comparisons import decimal, exceeds, is_constant
+from symrenew.models.failure_time import FIRST_STEP, TAU, Regeneration
 from symrenew.transforms.classify import invert
 from symrenew.transforms.moments import finite_part
 
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
 
 BUSY_MEAN = sp.Symbol("mu^*")
 DISTANCE = sp.Symbol("Delta")
+_GAP = sp.Symbol("a_2")
 MEASURED = "the largest gap found between the two survival functions"
 
 
@@ -46,9 +49,9 @@ def survival_bounds(rate: sp.Expr, p: sp.Expr, busy: sp.Expr, t: sp.Expr, work: 
     slack = work.tidy(rate * busy)
     upper = sp.S.One if slack is sp.oo else lower + slack
     at_most(survival, upper, "Solovyev's bound: exponential free periods, and independent cycles", work)
-    passes = work.domain.decide(upper >= 1)
+    passes = exceeds(upper, 1, work.domain)
     if passes:
-        work.notes.append("The upper bound is 1, as the theorem's own is no less.")
+        work.notes.append("The upper bound is 1, as the theorem's own is larger.")
     capped = sp.S.One if passes else upper if passes is False else sp.Min(1, upper, evaluate=False)
     return sp.Tuple(lower, capped)
 
@@ -98,28 +101,54 @@ def _largest_gap(measure: Measure, mean: sp.Expr, bits: int) -> arb:
     return arb(float(best), float(error + 1e-7 * best))
 
 
-def bound_by_moments(model: Regeneration, phases: bool, work: Derivation) -> Result:
-    """Solovyev's bound, which is proved for a sum of exponential `phases`."""
-    first, second = (finite_part(model.moment(k, work.aside())[0]) for k in (1, 2))
-    work.require(second[1], "this bound needs a finite variance of the time to failure")
-    name, gap = sp.Symbol("a_2"), work.tidy(1 - second[0] / (2 * first[0] ** 2))
-    for order, (value, _) in enumerate((first, second), 1):
+def _gap(model: Regeneration, work: Derivation) -> tuple[Checked, sp.Expr]:
+    """Return a₂, and the mean of τ."""
+    with work.quietly():
+        (first, first_check), (second, second_check) = (model.moment(k, work) for k in (1, 2))
+    (first, _), (second, finite) = finite_part(first), finite_part(second)
+    work.require(finite, "this needs a finite variance of the time to failure")
+    work.step(_GAP, 1 - expectation(TAU**2) / (2 * expectation(TAU) ** 2), "It is 0 for an exponential law")
+    for order, value in enumerate((first, second), 1):
         work.step(expectation(TAU**order), value, "A moment of the time to failure")
-    work.step(name, 1 - expectation(TAU**2) / (2 * expectation(TAU) ** 2), "It is 0 for an exponential law")
-    work.step(name, gap, "Put in the moments")
-    shown = "" if gap.free_symbols else f", and here it is {text(gap.evalf(3))}"
-    needed = sp.And(gap >= 0, gap <= sp.Rational(1, 4))
-    work.require(needed, f"this bound needs a_2 = 1 - E[tau^2]/(2 E[tau]^2) from 0 to 1/4{shown}")
+    gap = work.tidy(1 - second / (2 * first**2))
+    work.step(_GAP, gap, "Put in the moments")
+    return (gap, 1 - second_check / (2 * first_check**2)), first
+
+
+def moment_gap(model: Regeneration, work: Derivation) -> Result:
+    return work.answer(_GAP, *_gap(model, work)[0], FIRST_STEP)
+
+
+def _is_sum_of_phases(transform: sp.Expr) -> bool:
+    """Whether a transform is one over a polynomial with real roots. A density's quadratic has them."""
+    if not transform.is_rational_function(S):
+        return False
+    top, bottom = cancel(transform).as_numer_denom()
+    if top.has(S):
+        return False
+    polynomial = sp.Poly(bottom, S)
+    if polynomial.degree() <= 2:
+        return True
+    return (
+        all(c.is_Rational for c in polynomial.coeffs())
+        and len(polynomial.real_roots()) == polynomial.degree()
+    )
+
+
+def bound_by_moments(model: Regeneration, work: Derivation, *, phases: bool = False) -> Result:
+    """Solovyev's bound. It can fail unless τ is a sum of exponential phases, as `phases` says it is."""
+    if not (phases or _is_sum_of_phases(model.transform(S, work.aside())[0])):
+        raise work.fail(
+            "the bound by two moments needs a time to failure that is a sum of independent exponential "
+            "phases, as it is for exponential busy periods or repairs; for other laws it can be false"
+        )
+    (gap, _), mean = _gap(model, work)
+    shown = f", and here it is {text(decimal(gap))}" if is_constant(gap) else ""
+    work.require(4 * gap <= 1, f"this bound needs a₂ = 1 − E τ²/(2(E τ)²) to be at most 1/4{shown}")
 
     def bound(a: sp.Expr) -> sp.Expr:
         return (1 - sp.sqrt(1 - 4 * a)) / (1 + sp.sqrt(1 - 4 * a))
 
-    at_most(DISTANCE, bound(name), "Solovyev's theorem, for a sum of exponential phases with a₂ ≤ 1/4", work)
-    kind: Kind | None = None
-    if not phases:
-        kind = "approximation"
-        work.notes.append(
-            "τ is not known to be a sum of exponential phases, so this is an estimate and no proved bound."
-        )
-    reference = distance(model.law(work).measure, first[0])
-    return work.answer(None, refine(bound(gap), work.domain), reference, MEASURED, kind=kind, sides=(1,))
+    at_most(DISTANCE, bound(_GAP), "Solovyev's theorem: τ is a sum of exponential phases, and a₂ ≤ 1/4", work)
+    work.step(bound(_GAP), bound(gap), "Put in a₂")
+    return work.answer(None, bound(gap), distance(model.law(work).measure, mean), MEASURED, sides=(1,))

@@ -11,7 +11,7 @@ import sympy as sp
 
 from symrenew.core.measures import Part
 from symrenew.core.result import Result
-from symrenew.core.steps import expectation
+from symrenew.core.steps import expectation, notation
 from symrenew.core.symbols import TIME
 from symrenew.lifetimes.derivation import TIME_DOMAIN, Derivation
 from symrenew.lifetimes.law import Law
@@ -21,7 +21,8 @@ from symrenew.lifetimes.quantity import Checked
 if TYPE_CHECKING:
     from flint import arb
 
-TAU = sp.Symbol("tau")
+# A symbol would count as a parameter of any answer whose name holds it.
+TAU = notation("tau", r"\tau")
 FIRST_STEP = "the first-step equations, solved numerically"
 # Row j holds the weights of the moves from state j to each state, and last that of the move to failure.
 Kernel = Sequence[Sequence[sp.Expr]]
@@ -87,7 +88,7 @@ class TimeToFailure(Lifetime):
 
 
 def first_step(kernels: Sequence[Kernel], bits: int) -> arb:
-    """Return E τᵏ from state 0, given for i = 0, ..., k the moves weighted by their duration to the power i."""
+    """Return E τᵏ from state 0. Kernel i, for i = 0, ..., k, weighs a move by its duration to the power i."""
     from flint import arb, arb_mat, ctx
 
     from symrenew.core.evaluation import balls, enclose

@@ -71,7 +71,13 @@ class RenewalReward(Vocabulary):
             sp.Or(top_finite, bottom_finite),
             "the reward and the length of a cycle both have an infinite mean",
         )
-        cases = ((work.tidy(top / bottom), top_finite & bottom_finite), (0, top_finite), (sp.oo, True))
+        cases = [
+            (work.tidy(top / bottom), top_finite & bottom_finite),
+            (sp.S.Zero, top_finite),
+            (sp.oo, True),
+        ]
+        if work.domain.given(top_finite).decide(bottom_finite):
+            cases[:2] = [(cases[0][0], top_finite)]
         value = refine(sp.Piecewise(*cases), work.domain)
         ratio = references.expectation(law, self._reward, work) / references.moment(
             law, sp.S.One, length, work

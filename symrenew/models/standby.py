@@ -15,6 +15,7 @@ from symrenew.lifetimes.lifetime import Lifetime, lifetime_of
 from symrenew.lifetimes.quantity import Checked
 from symrenew.models import exponential_bounds as bounds
 from symrenew.models import standby_fast_repair as fast
+from symrenew.models.comparisons import at_most_one
 from symrenew.models.exponential_bounds import BUSY_MEAN
 from symrenew.models.failure_time import FIRST_STEP, TAU, TimeToFailure
 from symrenew.models.standby_markov import BirthDeath
@@ -53,7 +54,7 @@ class StandbySystem(Vocabulary):
     >>> system.failure_probability(method="asymptotic")
     1/375000
     >>> system.failure_probability().evalf(4)
-    2.798e-6
+    2.726e-6
     """
 
     def __init__(self, *, spares: Any, channels: Any, repair: Any, rate: Any, standby_rate: Any = 0) -> None:
@@ -167,7 +168,7 @@ class StandbySystem(Vocabulary):
         pair = bounds.survival_bounds(first, p, busy, t, work)
         work.notes.append(_APPROXIMATE)
         lower = sp.S.Zero if t is sp.oo else sp.exp(-first * p_check * t)
-        upper = sp.S.One if busy is sp.oo else sp.Min(1, lower + first * busy_check, evaluate=False)
+        upper = sp.S.One if busy is sp.oo else at_most_one(lower + first * busy_check)
         reference = None if p_check is sp.nan else sp.Tuple(lower, upper)
         return work.answer(None, pair, reference, _QUADRATURE, times=(t,), kind="approximation")
 
@@ -210,14 +211,20 @@ class StandbySystem(Vocabulary):
         work = self._system.work("exponential_limit")
         return bounds.exponential_limit(work.nonnegative(x, "x"), "λ₀·E η tends to 0", work)
 
+    def moment_gap(self) -> Result:
+        """Return a₂ = 1 − E τ²/(2(E τ)²), which is 0 for an exponential law."""
+        model = self._model("moment_gap")
+        return bounds.moment_gap(model, model.work("moment_gap"))
+
     def distance_bound(self) -> Result:
         """Return a bound on the largest gap between P(τ > t) and exp(−t/E τ), from two moments of τ.
 
-        It is (1 − √(1 − 4a₂))/(1 + √(1 − 4a₂)) with a₂ = 1 − E τ²/(2(E τ)²). That is proved for exponential
-        repair, and for another law it is labelled an approximation.
+        It is (1 − √(1 − 4a₂))/(1 + √(1 − 4a₂)), with a₂ from `moment_gap`. It needs a₂ ≤ 1/4 and
+        exponential repair, which makes τ a sum of independent exponential phases.
         """
         model = self._model("distance_bound")
-        return bounds.bound_by_moments(model, isinstance(model, BirthDeath), model.work("distance_bound"))
+        work = model.work("distance_bound")
+        return bounds.bound_by_moments(model, work, phases=isinstance(model, BirthDeath))
 
 
 def _known(found: Checked) -> tuple[sp.Expr, sp.Expr | None]:

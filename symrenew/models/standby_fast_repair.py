@@ -9,12 +9,15 @@ from symrenew.core.steps import expectation, notation
 from symrenew.core.symbols import index, substitute
 from symrenew.lifetimes import references
 from symrenew.lifetimes.derivation import Derivation
-from symrenew.lifetimes.law import AGE, Law, fold
+from symrenew.lifetimes.law import AGE, Law, complement, fold
 from symrenew.lifetimes.quantity import Checked
+from symrenew.models.comparisons import at_most_one, decimal, exceeds, is_constant, opaque
 from symrenew.models.exponential_bounds import at_most
 from symrenew.models.standby_parts import ETA, Standby, rate_name
+from symrenew.transforms import abstract
 from symrenew.transforms.calculus import gathered, integral
 from symrenew.transforms.moments import finite_part, infinite_unless
+from symrenew.transforms.textbook import shortest
 
 RATIO, BUSY, FIRST_ORDER = sp.symbols("epsilon mu_0 p_0")
 _SMALL = sp.Rational(1, 10)
@@ -32,10 +35,12 @@ def _integrand(n: sp.Expr, r: sp.Expr, tail: sp.Expr, survival: sp.Expr) -> sp.E
 
 def _tail(law: Law, mean: sp.Expr, work: Derivation) -> sp.Expr:
     """Return H(x), the integral of the survival function beyond AGE."""
+    if law.measure == abstract.CONTINUOUS:
+        return sp.Integral(abstract.SURVIVAL(_Y), (_Y, AGE, sp.oo))
     rest = mean - law.capped_mean(AGE, work)
     if rest.has(sp.Integral):
         return sp.Integral(law.sf(_Y, work), (_Y, AGE, law.high))
-    return gathered(fold(rest, AGE, work), AGE, work.domain)
+    return complement(1 - gathered(fold(rest, AGE, work), AGE, work.domain), AGE, work)
 
 
 def _over_time(integrand: sp.Expr, law: Law, work: Derivation) -> sp.Expr:
@@ -63,7 +68,8 @@ def repair_integral(system: Standby, work: Derivation) -> Checked:
         work.step(_TAIL(AGE), beyond, "Gbar is the survival function of the repair time η")
     scratch = work.aside()
     tail = _tail(law, mean, scratch) if r != 1 else sp.S.One
-    integrand = _integrand(n, r, tail, law.sf(AGE, scratch))
+    survival = abstract.SURVIVAL(AGE) if law.measure == abstract.CONTINUOUS else law.sf(AGE, scratch)
+    integrand = _integrand(n, r, tail, survival)
     reference = _over_time(integrand, law, scratch)
     if r == 1:
         work.step(label, expectation(ETA**n) / sp.factorial(n), "Integrate by parts: it is the tail formula")
@@ -79,20 +85,31 @@ def repair_integral(system: Standby, work: Derivation) -> Checked:
         work.step(expectation(ETA), mean, "The mean repair time")
         return work.tidy(mean**n / sp.factorial(n)), reference
     work.step(_TAIL(AGE), tail, "Integrate the survival function")
-    closed = sp.nan
-    if r.is_Integer and not reference.has(sp.Sum) and not tail.has(sp.Integral):
-        closed = integral(gathered(integrand, AGE, work.domain), AGE, sp.oo, work.domain)
-    if closed.has(sp.nan, sp.Integral):
+    closed = None if reference.has(sp.Sum) or tail.has(sp.Integral) else _in_closed_form(integrand, work)
+    if closed is not None:
+        work.step(label, closed, "Integrate")
+        return closed, reference
+    value, check = reference, sp.nan
+    if work.domain.decide(n > r):
         by_parts = AGE ** (n - r - 1) * tail**r / (sp.factorial(n - r - 1) * sp.factorial(r))
-        if not work.domain.decide(n > r):
-            return reference, sp.nan
-        value = _over_time(by_parts, law, scratch)
-        work.step(label, value, "Integrate by parts")
-        return value, reference
-    value, finite = finite_part(closed)
+        value, check = _over_time(by_parts, law, scratch), reference
+        if law.high is sp.oo and not law.is_general:
+            # The integrand is about xⁿ⁻¹·P(η > x)ʳ far out.
+            law.finite_moment(n / r, work, "the fast-repair formula")
+    work.step(label, value, "Integrate by parts" if check is reference else "Put in the law")
+    return value if law.is_general or not value.has(sp.Integral) else opaque(label, value), check
+
+
+def _in_closed_form(integrand: sp.Expr, work: Derivation) -> sp.Expr | None:
+    # Every factor is positive where it is not 0, so a power of a product may be split.
+    split = sp.powsimp(sp.powdenest(sp.expand_power_base(integrand, force=True), force=True))
+    integrand = integrand if integrand.has(sp.Piecewise) else split
+    found = integral(gathered(integrand, AGE, work.domain), AGE, sp.oo, work.domain)
+    if found.has(sp.nan, sp.Integral):
+        return None
+    value, finite = finite_part(found)
     work.require(finite, "the integral diverges: the repair time has too heavy a tail")
-    work.step(label, value, "Integrate")
-    return value, reference
+    return shortest(value, sp.combsimp(value)) if value.has(sp.factorial) else value
 
 
 def largest_rate(system: Standby) -> sp.Expr:
@@ -112,9 +129,9 @@ def ratio(system: Standby, work: Derivation) -> Checked:
     value = sp.S.Zero if bottom == 0 else work.tidy(largest_rate(system) * top / bottom**n)
     value = infinite_unless(value, finite, work.domain)
     work.step(RATIO, value, "Put in the rate and the moments")
-    large = work.domain.decide(value > _SMALL)
+    large = exceeds(value, _SMALL, work.domain)
     if large:
-        size = "" if value.free_symbols else f" {text(value.evalf(3))},"
+        size = f" {text(decimal(value))}," if is_constant(value) else ""
         work.notes.append(f"The fast-repair ratio is{size} not small, so the first-order p may be far off.")
     elif large is None:
         work.notes.append("The first-order p needs a small fast-repair ratio, below about 0.1.")
@@ -137,11 +154,12 @@ def first_order(system: Standby, work: Derivation) -> Checked:
         ratio(system, aside)
         work.notes += aside.notes
     reference *= sp.Product(system.failure_rate(k), (k, 1, system.spares))
-    if work.domain.decide(value > 1):
+    if beyond := exceeds(value, 1, work.domain):
         work.step(sp.Symbol("p"), sp.S.One, "A probability is at most 1")
         work.notes.append("The first-order formula gives more than 1, and is cut off there.")
-        return sp.S.One, sp.Min(1, reference, evaluate=False)
-    work.require(value <= 1, "the first-order formula gives more than 1")
+        return sp.S.One, at_most_one(reference)
+    if beyond is None:
+        work.require(value <= 1, "the first-order formula gives more than 1")
     return value, reference
 
 

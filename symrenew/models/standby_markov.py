@@ -92,7 +92,7 @@ class BirthDeath:
         return work.tidy(in_fractions([x for pair in rates for x in pair], solve)), reference
 
     def _taylor(self, s: sp.Expr, order: int, work: Derivation) -> sp.Expr:
-        """A coefficient of the transform about s. The passage k → k + 1 has λₖ/(s + λₖ + μₖ(1 − the one before))."""
+        """Expand the transform about s. The passage from k to k + 1 has φₖ = λₖ/(s + λₖ + μₖ(1 − φₖ₋₁))."""
         rates = self._rates(work)
 
         def solve(lift: Any) -> Any:

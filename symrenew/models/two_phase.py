@@ -20,9 +20,9 @@ from symrenew.lifetimes.law import Law
 from symrenew.lifetimes.lifetime import Lifetime
 from symrenew.lifetimes.quantity import Checked
 from symrenew.models import exponential_bounds as bounds
+from symrenew.models.comparisons import exceeds
 from symrenew.models.exponential_bounds import BUSY_MEAN, DISTANCE, at_most, exponential
 from symrenew.models.failure_time import TAU, TimeToFailure, first_step, transform_name
-from symrenew.processes.superposition_poisson import exponential_rate
 from symrenew.transforms.moments import finite_part, infinite_unless
 
 _FREE, _GOOD, _BAD = sp.Symbol("xi"), sp.Symbol("eta"), sp.Symbol("zeta")
@@ -187,6 +187,10 @@ class TwoPhaseProcess(Vocabulary):
         work = self._cycles.work("exponential_limit")
         return bounds.exponential_limit(work.nonnegative(x, "x"), "λμ* tends to 0", work)
 
+    def moment_gap(self) -> Result:
+        """Return a₂ = 1 − E τ²/(2(E τ)²), which is 0 for an exponential law."""
+        return bounds.moment_gap(self._cycles, self._cycles.work("moment_gap"))
+
     def distance_bound(self, method: str = "geometric") -> Result:
         """Return a bound on Δ, the largest gap between P(τ > t) and exp(−t/E τ).
 
@@ -195,14 +199,13 @@ class TwoPhaseProcess(Vocabulary):
         method
             ``"geometric"`` gives p·E C²/(E C)² for a cycle C, which needs only a finite variance. If the
             last cycle has another law, its share of the mean is added. ``"moments"`` gives
-            (1 − √(1 − 4a₂))/(1 + √(1 − 4a₂)) with a₂ = 1 − E τ²/(2(E τ)²). That is proved for exponential
-            busy periods, and for others it is labelled an approximation.
+            (1 − √(1 − 4a₂))/(1 + √(1 − 4a₂)), with a₂ from `moment_gap`. That needs a₂ ≤ 1/4, and τ to be
+            a sum of independent exponential phases, as it is for exponential busy periods.
         """
         cycles = self._cycles
         work = cycles.work("distance_bound")
         if work.choice(method, "method", "geometric", "moments") == "moments":
-            phases = cycles.good == cycles.bad and exponential_rate(cycles.good, work) is not None
-            return bounds.bound_by_moments(cycles, phases, work)
+            return bounds.bound_by_moments(cycles, work)
         cycle, name = cycles.cycle(cycles.good, work), sp.Symbol("C")
         second, first = (cycle.finite_moment(k, work, "this bound") for k in (2, 1))
         for order, value in enumerate((first, second), 1):
@@ -219,7 +222,7 @@ class TwoPhaseProcess(Vocabulary):
         at_most(DISTANCE, named, reason, work)
         value = work.tidy(value)
         work.step(named, value, "Put in the moments")
-        if work.domain.decide(value > 1):
+        if exceeds(value, 1, work.domain):
             value = sp.S.One
             work.notes.append("The bound is 1, as the theorem's own is larger: failure is not rare.")
         reference = bounds.distance(cycles.law(work).measure, at_last + first * (1 - cycles.p) / cycles.p)

@@ -1,0 +1,56 @@
+"""Comparing and rounding constants in ball arithmetic. SymPy's own floats stall on an integral."""
+
+import sympy as sp
+
+from symrenew.core.domain import Domain
+from symrenew.core.errors import PrecisionError
+from symrenew.core.printing import text
+from symrenew.core.unevaluated import computed
+
+
+def is_constant(value: sp.Expr) -> bool:
+    return not value.free_symbols and not value.has(sp.core.function.AppliedUndef)
+
+
+def exceeds(value: sp.Expr, limit: sp.Expr | int, domain: Domain) -> bool | None:
+    """Whether value > limit, or None if that depends on the symbols."""
+    if value is sp.oo or not is_constant(value):
+        return domain.decide(value > limit)
+    from symrenew.core.evaluation import sign
+
+    return sign(value - limit) == 1
+
+
+def opaque(label: sp.Expr, value: sp.Expr) -> sp.Expr:
+    """Return a node with this value and name, which SymPy will not try to evaluate."""
+    from symrenew.core.evaluation import enclose
+
+    return computed(label, enclose, value)
+
+
+def at_most_one(value: sp.Expr) -> sp.Expr:
+    return sp.Min(1, opaque(sp.Symbol("p"), value), evaluate=False)
+
+
+def decimal(value: sp.Expr, digits: int = 3) -> sp.Expr:
+    from symrenew.core.evaluation import evaluate
+
+    return evaluate(value, digits)
+
+
+def rounded(value: sp.Expr, *, up: bool) -> sp.Expr:
+    """Return the ceiling or the floor. A constant is worked out in ball arithmetic."""
+    if value.is_Rational or not is_constant(value):
+        return sp.ceiling(value) if up else sp.floor(value)
+    from symrenew.core.evaluation import balls, enclose, sign
+
+    ball = enclose(value, 24)
+    if ball.is_finite():
+        ball = enclose(value, 24 + max(0, balls.magnitude(ball))) if ball.rad() > 0.01 else ball
+    if not ball.rad() < 0.25:
+        raise PrecisionError(f"too few digits of {text(value)} are known to round it")
+    nearest = sp.floor(balls.rational(ball) + sp.S.Half)
+    side = sign(value - nearest) if ball.contains(int(nearest)) else 1 if ball > int(nearest) else -1
+    if side is None:
+        raise PrecisionError(f"{text(value)} cannot be told from {nearest}")
+    return nearest + (max(side, 0) if up else min(side, 0))

@@ -1,0 +1,116 @@
+"""The smallest stock of spare parts that lasts a horizon with a given confidence."""
+
+from typing import Any
+
+import sympy as sp
+
+from symrenew.core.errors import SymrenewError
+from symrenew.core.result import Result
+from symrenew.core.steps import notation, probability
+from symrenew.core.symbols import apply, index
+from symrenew.core.unevaluated import Unevaluated
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.models.comparisons import decimal, is_constant, opaque, rounded
+from symrenew.processes.superposition import positions_of
+from symrenew.processes.superposition_count import TotalCount
+from symrenew.processes.superposition_poisson import exponential_rate
+
+_STOCK = sp.Symbol("m^*")
+
+
+def spares(process: Any, *, horizon: Any, confidence: Any, method: str = "exact") -> Result:
+    """Return the least m with P(N(horizon) ≤ m) ≥ confidence. The parts in use at the start are not counted.
+
+    Parameters
+    ----------
+    process
+        A `RenewalProcess` for one position, or a `Superposition` for several that share the stock.
+    horizon
+        The time that the stock must last.
+    confidence
+        The chance that it does, strictly between 0 and 1.
+    method
+        ``"exact"`` uses the law of the count. ``"normal"`` rounds up t/μ + z·σ√t/μ^(3/2), where z is the
+        normal quantile, with no continuity correction; means and variances add over the positions.
+
+    Examples
+    --------
+    >>> from symrenew import Erlang, RenewalProcess
+    >>> pump = RenewalProcess(Erlang(4, rate=2))
+    >>> spares(pump, horizon=100, confidence=0.95)
+    56
+    >>> spares(pump, horizon=100, confidence=0.99, method="normal")
+    59
+    """
+    work = Derivation("spares")
+    positions = positions_of(process, "process", work)
+    work = positions.work("spares")
+    t, given = work.nonnegative(horizon, "horizon"), work.real(confidence, "confidence")
+    if given.is_Rational and 1 < given < 100:
+        raise work.fail(
+            f"confidence must be a probability in (0, 1), not {confidence}; "
+            f"for {confidence}% write {float(given / 100):.15g}"
+        )
+    level = work.probability(given, "confidence", zero=False, one=False)
+    count = TotalCount(positions, t, work.domain.facts, "count")
+    if work.choice(method, "method", "exact", "normal") == "normal":
+        return _by_normal(count, level, work)
+    return _by_law(count, level, work)
+
+
+def _by_law(count: TotalCount, level: sp.Expr, work: Derivation) -> Result:
+    stock, j, total = index("m"), index("j"), count._symbol
+    chance = probability(total, "<=", stock)
+    least = notation("min({}: {} >= {})", r"\min\left\{{{} : {} \ge {}\right\}}", stock, chance, level)
+    label = _STOCK
+    work.step(label, least, "The stock lasts if there are no more failures than spares")
+    value, reference, cdf = count._reaching(level, work, label)
+    process = count._positions.groups[0][0]
+    rate = exponential_rate(process.law, work) if count._alone is not None and process.delay is None else None
+    if rate is not None:
+        mean = work.tidy(rate * count._t)
+        series = sp.Sum(mean**j * sp.exp(-mean) / sp.factorial(j), (j, 0, stock))
+        work.step(chance, series, "The failures are a Poisson process")
+    elif count._alone is not None:
+        arrival = probability(notation("S[{}]", "S_{{{}}}", stock + 1), ">", count._t)
+        work.step(chance, arrival, "The failure that finds no spare must come after the horizon")
+        if not cdf.has(Unevaluated):
+            work.step(chance, apply(cdf, stock), "The law of that arrival time")
+    else:
+        count._show_product(work)
+    if value.is_Integer:
+        _show_neighbours(count, cdf, int(value), level, work)
+        work.step(label, value, "The least stock that is enough")
+    else:
+        work.notes.append("The stock is found by a search, once the symbols have values.")
+    return work.answer(label, value, reference, f"a search on {count._route}", times=(count._t,))
+
+
+def _show_neighbours(count: TotalCount, cdf: sp.Lambda, stock: int, level: sp.Expr, work: Derivation) -> None:
+    for n, reason in ((stock - 1, "falls short of"), (stock, "reaches")):
+        if n >= 0:
+            shown = count._rough_cdf(cdf, n, level)
+            work.step(probability(count._symbol, "<=", n), shown, f"Rounded; it {reason} the confidence")
+
+
+def _by_normal(count: TotalCount, level: sp.Expr, work: Derivation) -> Result:
+    label = _STOCK
+    if count._t == 0:
+        work.step(label, sp.S.Zero, "The mean and the variance of the normal law are both 0")
+        return work.answer(label, sp.S.Zero, None, kind="approximation")
+    try:
+        normal = count.normal()
+    except SymrenewError as error:
+        raise work.fail(f"{str(error).partition(': ')[2]}; use method='exact'") from None
+    work = normal._work("quantile")
+    point, check = normal._quantile(level, work)
+    name = normal._quantile_name(level)
+    work.step(name, point, "The mean plus z standard deviations")
+    if is_constant(point):
+        work.step(name, decimal(point, 6 + len(str(int(decimal(point))))), "In decimals")
+    whole = rounded(point, up=True)
+    value = whole if work.domain.decide(2 * level >= 1) else sp.Max(0, whole)
+    work.step(label, value, "Round up to a whole stock")
+    reference = sp.Max(0, sp.ceiling(opaque(name, check), evaluate=False), evaluate=False)
+    route = "the normal quantile, with the moments by quadrature"
+    return work.answer(label, value, reference, route, times=(count._t,), kind="approximation")
