@@ -64,7 +64,7 @@ class Lifetime(Quantity):
         if self._law.is_atomic:
             raise work.fail("this law has atoms only, and no density; use pmf")
         if self._law.has_atoms:
-            work.notes.append("This is the density of the continuous part; pmf gives the atoms.")
+            work.notes.append("The law also has atoms, which this density leaves out.")
         return self._read("pdf", "density", x, work)
 
     def _moment(self, order: sp.Expr, work: Derivation) -> Checked:

@@ -74,7 +74,7 @@ class Age(_AtTime):
         work.step(
             self._name("pdf", x), formula, "For x < t: a renewal at t − x, and a lifetime longer than x"
         )
-        work.notes.append("The age also has an atom at t, the chance of no renewal yet; pmf gives it.")
+        work.notes.append("The age also has an atom at t, the chance of no renewal yet.")
 
         def inside() -> Checked:
             return added((self._process.law.sf(x, work), self._cycle(work).starts("density", self._t - x)))

@@ -50,7 +50,7 @@ def renewal_density(process: Process, t: sp.Expr, work: Derivation) -> Result:
     if is_atomic(process.arrivals):
         raise work.fail("M is a staircase and has no density; use renewal_sequence for its jumps")
     if measures.atomic_part(process.arrivals) != measures.ZERO:
-        work.notes.append("M also has jumps, which this density leaves out; renewal_sequence gives them.")
+        work.notes.append("M also has jumps, which this density leaves out.")
     if t is not sp.oo:
         show_renewal_equation(process, work, density=True)
         return _at_time(process, "density", t, abstract.m, work)

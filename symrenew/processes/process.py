@@ -17,7 +17,7 @@ from symrenew.lifetimes.law import Law
 from symrenew.transforms.lattices import span_of
 from symrenew.transforms.reshaping import LEBESGUE
 
-_TWO_SENSES = "The process is taken as stationary in discrete time; pass discrete= to choose."
+_TWO_SENSES = "The process is taken as stationary in discrete time, not in continuous time."
 
 
 @dataclass(frozen=True)

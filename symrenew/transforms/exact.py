@@ -81,8 +81,9 @@ def _by_arrivals(measure: Measure, part: Part, time: sp.Expr, domain: Domain) ->
     ):
         return None
     delay, n = base.factors[0].place, sp.Dummy("k", integer=True, positive=True)
-    if (is_atomic(measure) and part != "atom") or domain.sign(delay) != 1:
+    if (is_atomic(measure) and part != "atom") or delay == 0:
         return None
+    domain = domain.given(delay > 0)
     factors.remove(series[0])
     others = measures.convolve(*factors)
     if others not in (base, measures.UNIT):
