@@ -128,7 +128,7 @@ class _Trial:
         elif not claimed > 0:
             return ("", False) if curve.planned == 0 else ("it is not positive", True)
         else:
-            times = [sp.Rational(float(claimed)) * (1 - _BESIDE * curve.law.has_atoms)]
+            times = [sp.Rational(float(claimed)) * (1 - _BESIDE * int(curve.law.has_atoms))]
         here, sharp = self.cost(times[0]), times[0] is sp.oo or curve.span != 0
         rivals = [self.best[0]] + ([] if sharp else [times[0] * (1 + nudge) for nudge in _NUDGES])
         for rival in rivals:

@@ -23,6 +23,8 @@ from symrenew.transforms.reshaping import LEBESGUE, breaks_of, discounted, flatt
 
 C, h = sp.Function("C"), sp.Function("h")
 MEAN = sp.Symbol("mu")
+# The variable of integration. Nothing is ever assumed of it, as it may be of AGE.
+_Y = sp.Dummy("x", nonnegative=True)
 _NAME_M, _NAME_m = sp.Lambda(TIME, abstract.M(TIME)), sp.Lambda(TIME, abstract.m(TIME))
 
 
@@ -238,17 +240,17 @@ class AgeCurve(Curve):
 
     def _is_plain(self, work: Derivation) -> bool:
         """Whether the survival function is a formula with finitely many pieces."""
-        return not (self.is_endless or self.law.is_general or self.law.sf(AGE, work).has(Unevaluated, sp.Sum))
+        return not (self.is_endless or self.law.is_general or self.law.sf(_Y, work).has(Unevaluated, sp.Sum))
 
     def length(self, T: sp.Expr, work: Derivation) -> sp.Expr:
         law, alpha = self.law, self.discount
         if law.high is not sp.oo and work.domain.decide(law.high < T):
             T = law.high
         if self._is_plain(work):
-            area = running_integral(sp.exp(-alpha * AGE) * law.sf(AGE, work), AGE, work.domain)
-            return work.tidy(substitute(area, {AGE: T}), T)
+            area = running_integral(sp.exp(-alpha * _Y) * law.sf(_Y, work), _Y, work.domain)
+            return work.tidy(substitute(area, {_Y: T}), T)
         if law.is_general and not law.has_atoms:
-            return sp.Integral(sp.exp(-alpha * AGE) * law.sf(AGE, work), (AGE, 0, T))
+            return sp.Integral(sp.exp(-alpha * _Y) * law.sf(_Y, work), (_Y, 0, T))
         if alpha != 0:
             return (1 - self.events(T, work) - sp.exp(-alpha * T) * law.sf(T, work)) / alpha
         if law.span is not None and work.domain.is_integer(T / law.span) and law.is_general:

@@ -111,16 +111,17 @@ def _with_logarithm(gap: sp.Expr, x: sp.Symbol, logs: list[sp.Expr], domain: Dom
     start, slope = inner.xreplace({x: sp.S.Zero}), inner.diff(x)
     changed = substitute(gap.xreplace({logs[0]: y}), {x: (sp.exp(y) - start) / slope})
     roots = zeros(changed, y, domain)
-    return [tidy((_exp(root, domain) - start) / slope, domain) for root in roots]
+    return [_exp(root) / slope - start / slope for root in roots]
 
 
-def _exp(value: sp.Expr, domain: Domain) -> sp.Expr:
+def _exp(value: sp.Expr) -> sp.Expr:
     """Return exp(value), using exp(W(z)) = z/W(z)."""
     for node in value.atoms(sp.LambertW):
-        power = sp.expand_mul(value).coeff(node)
-        if power.is_Integer:
-            rest = sp.expand_mul(value - power * node)
-            return sp.powsimp(sp.exp(rest) * node.args[0] ** power) / node**power
+        w = sp.Dummy()
+        line = value.xreplace({node: w})
+        if (power := line.diff(w)).is_Integer:
+            scale = sp.exp(line.xreplace({w: sp.S.Zero})) * node.args[0] ** power
+            return sp.powsimp(sp.expand_mul(scale)) / node**power
     return sp.exp(value)
 
 

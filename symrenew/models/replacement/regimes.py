@@ -155,6 +155,8 @@ def _by_shape(curve: Curve, work: Derivation, numeric: Case, rising: bool) -> li
         return _split(curve, pieces, work, numeric)
     atoms = [piece.start for piece in pieces[1:] if work.value(curve.counted, "atom", piece.start) != 0]
     jumps = [_jump(*pair, work) for pair in pairwise(pieces)]
+    if not (atoms or _last(curve, work) or any(1 in signs for signs in (*jumps, *(p.signs for p in pieces)))):
+        return [NEVER]
     if not atoms and (rising or not any(-1 in signs for signs in (*jumps, *(p.signs for p in pieces)))):
         return _first_passage(curve, pieces, work, numeric)
     if any(1 in piece.signs for piece in pieces):

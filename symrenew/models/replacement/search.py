@@ -293,17 +293,18 @@ class _Search:
         """The cost is at its limit to double precision. It rises to it if the failure rate ends high."""
         curve, work, n = self.curve, self.work, sp.Dummy("n", integer=True, nonnegative=True)
         rate = curve.final_rate(work) if isinstance(curve, AgeCurve) else None
-        if rate is not None and curve.discount != 0:
-            rate *= curve.discount * curve.span / (sp.exp(curve.discount * curve.span) - 1)
-        if rate is None or evaluation.sign(rate * curve.price - self.limit - curve.rebate) != 1:
+        fading = curve.discount * curve.span
+        factor = sp.S.One if fading == 0 else fading / (sp.exp(fading) - 1)
+        if rate is None or evaluation.sign(factor * rate * curve.price - self.limit - curve.rebate) != 1:
             if self.limit is None:
                 curve.limit(work)
             return self._cheapest([NEVER, *map(self._point, close[:_MOST_TIES])])
         first = close[0] if close else last
-        times = [(first + n + shift) * curve.span for shift in (0, 1)]
-        costs = [curve.cost_of(curve.events(time, work), curve.length(time, work)) for time in times]
-        rise = sp.Lambda(n, costs[1] - costs[0])
-        if evaluation.sign(apply(rise, sp.Integer(20 * last))) != 1:
+        here, later = ((first + n + shift) * curve.span for shift in (0, 1))
+        events, length = curve.events(here, work), curve.length(here, work)
+        marginal = factor * curve.law.atom(later, work) / (curve.span * curve.law.sf(here, work))
+        rise = sp.Lambda(n, marginal * length - events - curve.level)
+        if all(evaluation.sign(apply(rise, sp.Integer(times * last))) != 1 for times in (0, 1, 3, 8)):
             raise PrecisionError(
                 "there is a best time, but it is too late to be found and saves next to nothing"
             )
