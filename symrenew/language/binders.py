@@ -90,7 +90,8 @@ def _repeated(run: Interpreter, node: Node, kind: type, join: Callable[..., sp.E
         return applied(lambda _, __, *parts: join(*parts), *ends, *terms)
     k = run.fresh(name, *ends)
     facts = [sp.Contains(k, sp.S.Integers), *_range(k, low, high)]
-    term = _under(facts, lambda: run.binding(name, k).formula(body), k)
+    with assuming(*(sp.Contains(end, sp.S.Integers) for end in (low, high) if end.free_symbols)):
+        term = _under(facts, lambda: run.binding(name, k).formula(body), k)
     if low.is_Integer and high.is_Integer and high - low < _LONGEST_EXACT_SUM and isinstance(term, sp.Basic):
         for end in (low, high):
             run.binding(name, end).formula(body)  # refuses a term that is undefined or too large

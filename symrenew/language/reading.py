@@ -39,9 +39,9 @@ def reading(node: Node) -> str:
         case "suffix" | "prime" | "index":
             mark = {"prime": "'" * (node.kind == "prime" and node.value), "index": f"[{node.value}]"}
             inner = _plain(parts[0])
-            return (f"({reading(inner)})" if inner.kind == "suffix" else _operand(inner, _ATOM)) + mark.get(
-                node.kind, node.value
-            )
+            bracketed = inner.kind == "suffix" or node.value == "_+"
+            operand = f"({reading(inner)})" if bracketed else _operand(inner, _ATOM)
+            return operand + mark.get(node.kind, node.value)
         case "call":
             return (
                 {"∂": "diff"}.get(node.value[0], node.value[0])

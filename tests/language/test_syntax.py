@@ -57,6 +57,7 @@ UNICODE = {
     "⌊t/d⌋ + ⌈x⌉": sp.floor(t / d) + sp.ceiling(x),
     "∑ₖ₌₀ⁿ xᵏ/k!": sp.Sum(x**k / sp.factorial(k), (k, 0, n)),
     "∫₀^∞ tᵗ dt": sp.Integral(t**t, (t, 0, oo)),
+    "(t)₊ + [x]₊": sp.Max(0, t) + sp.Max(0, x),
     "(t − 1)₊": sp.Max(0, t - 1),
 }
 LATEX = {

@@ -50,6 +50,11 @@ def test_a_limit_that_the_theorems_do_not_give_is_unsettled(law, formula):
         about(law).result(f"limit({formula}, t, oo)")
 
 
+def test_the_limits_of_a_sum_are_whole_by_their_place():
+    total = about("Geometric(1/3)").result("sum(u(n - k), k, 0, n)")
+    assert float(total.subs(n=6)) == pytest.approx(1 + 6 / 3)
+
+
 def test_a_value_of_x_does_not_reach_a_typed_density():
     assert evaluate("Lifetime.from_pdf(2x, x, support=(0, 1)).cdf(x)", "x = 1/2").expr == Rational(1, 4)
 
