@@ -19,6 +19,7 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx
 
 _Key = tuple[sp.Expr, sp.Expr]  # (base, unit): the generator is base**(unit/q) for a whole q
 _LARGEST_EXPONENT = 20_000
+_LARGEST_FACTORED_DEGREE = 150
 
 
 @dataclass(frozen=True, slots=True)
@@ -205,10 +206,17 @@ class Field:
         return self.polynomial(fraction.top) / self.polynomial(fraction.bottom)
 
     def factors(self, fraction: Fraction) -> tuple[sp.Rational, list[tuple[fmpq_mpoly, int]]]:
-        """Return a number, and irreducible polynomials with their powers, whose product is `fraction`."""
-        top, above = fraction.top.factor()
-        bottom, below = fraction.bottom.factor()
+        """Return a number, and polynomials with their powers, whose product is `fraction`."""
+        (top, above), (bottom, below) = _factored(fraction.top), _factored(fraction.bottom)
         return rational(top / bottom), [(f, int(n)) for f, n in above] + [(f, -int(n)) for f, n in below]
+
+
+def _factored(poly: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
+    """Factor into irreducibles; but from one of high degree, such as 1 − exp(−1/9)^5929, take only a monomial."""
+    if len(poly) < 2 or (poly / poly.term_content()).total_degree() <= _LARGEST_FACTORED_DEGREE:
+        return poly.factor()
+    content, factors = poly.term_content().factor()
+    return content, [*factors, (poly / poly.term_content(), 1)]
 
 
 def _is_compound(base: sp.Expr) -> bool:

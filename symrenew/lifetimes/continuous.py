@@ -30,6 +30,7 @@ def _limited(shape: sp.Expr, work: Derivation) -> sp.Expr:
 
 def gamma_law(shape: sp.Expr, rate: sp.Expr, work: Derivation) -> Law:
     _limited(shape, work)
+    top, bottom = rate.as_numer_denom() if rate.free_symbols else (rate, 1)
     whole = factorial(shape - 1, work.domain)
     density = rate**shape * X ** (shape - 1) * sp.exp(-rate * X) / whole
     if shape.is_Integer:
@@ -40,7 +41,7 @@ def gamma_law(shape: sp.Expr, rate: sp.Expr, work: Derivation) -> Law:
         cumulative = 1 - tail * sp.exp(-rate * X)
     else:
         cumulative = sp.lowergamma(shape, rate * X) / whole
-    return law_of(_leaf(density, cumulative, transform=(rate / (rate + S)) ** shape), work)
+    return law_of(_leaf(density, cumulative, transform=(top / (top + bottom * S)) ** shape), work)
 
 
 def _rate(work: Derivation, **options: Any) -> sp.Expr:

@@ -91,8 +91,10 @@ class Law:
         """Return E Xᵏ, which may be oo, or oo in some cases."""
         if order == 0:
             return sp.S.One
-        if isinstance(self.measure, measures.Density) and self.measure.density.has(sp.Integral):
-            return sp.Integral(order * AGE ** (order - 1) * self.sf(AGE, work), (AGE, 0, self.high))
+        nested = isinstance(self.measure, measures.Density) and self.measure.density.has(sp.Integral)
+        if nested or (self.is_general and self.origin == "cap" and not self.is_atomic):
+            y, whole = sp.Dummy("x", nonnegative=True), self if nested else self.parts[0]
+            return sp.Integral(order * y ** (order - 1) * whole.sf(y, work), (y, 0, self.high))
         return moments.moment(self.measure, sp.S(order), work.domain)
 
     def finite_moment(self, order: sp.Expr | int, work: Derivation, purpose: str = "this") -> sp.Expr:

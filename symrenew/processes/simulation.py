@@ -32,6 +32,8 @@ def sample_path(process: Process, horizon: sp.Expr, seed: int, work: Derivation)
         raise work.fail(f"a simulation needs numbers for {', '.join(sorted(map(str, unknown))) or 'the law'}")
     if not isinstance(seed, int | sp.Integer) or seed < 0:
         raise work.fail(f"seed must be a whole number, 0 or more, not {seed!r}")
+    if float(horizon) > _MOST_RENEWALS * float(process.law.landmarks[0]):
+        raise work.fail(f"the path has more than {_MOST_RENEWALS:,} renewals")
     generator = np.random.default_rng(int(seed))
     times = _draw(process.first, 1, generator, work)
     while times[-1] <= float(horizon):

@@ -3,6 +3,7 @@
 import sympy as sp
 
 from symrenew.core.domain import Domain
+from symrenew.core.polynomials import is_zero
 from symrenew.core.refinement import refine
 from symrenew.core.symbols import substitute
 from symrenew.transforms.delayed import assemble
@@ -63,8 +64,17 @@ def integral(expr: sp.Expr, x: sp.Symbol, end: sp.Expr, domain: Domain) -> sp.Ex
     parts = _integrated(expr, x, domain)
     value = None if parts is None else limit_at_infinity(tidy(sp.Add(*parts.values()), domain, x), x, domain)
     if value is None:
-        return sp.Integral(expr, (x, 0, sp.oo))
+        return _left_whole(expr, x, domain)
     return tidy(value.xreplace({sp.nan: sp.oo}), domain)
+
+
+def _left_whole(expr: sp.Expr, x: sp.Symbol, domain: Domain) -> sp.Expr:
+    """Return the integral over [0, ∞) unevaluated, between the ends of the integrand if it has one piece."""
+    parts = onsets(expr, x, domain) or {}
+    ends = domain.ordered(parts) or []
+    if len(ends) == 1 or (len(ends) == 2 and is_zero(sp.Add(*parts.values()))):
+        return sp.Integral(parts[ends[0]], (x, *[*ends, sp.oo][:2]))
+    return sp.Integral(expr, (x, 0, sp.oo))
 
 
 def final_value(expr: sp.Expr, x: sp.Symbol, domain: Domain) -> sp.Expr | None:

@@ -23,6 +23,7 @@ from symrenew.transforms.special import special_values
 from symrenew.transforms.textbook import tidy, where_defined
 
 _MOST_ATOMS = 40
+_MOST_TERMS = 20_000
 
 
 @dataclass(frozen=True)
@@ -126,9 +127,19 @@ def _by_transform(measure: Measure, part: Part, time: sp.Expr, domain: Domain) -
     if inversion is None:
         return None
     value = refine(substitute(inversion.function, {TIME: time}), inversion.domain)
+    if _terms_in(value) > _MOST_TERMS:
+        return None
     if not time.free_symbols and not value.has(sp.Sum, sp.RootSum, sp.cos):
         value = tidy(value, inversion.domain)
     return Exact(value, inversion.domain, transform, inversion)
+
+
+def _terms_in(value: sp.Expr) -> sp.Expr:
+    """About how many terms the longest sum has. Past some length a numerical method serves better."""
+    sums = [total for total in value.atoms(sp.Sum) if total.limits[-1][2].is_Integer]
+    return max(
+        (total.limits[-1][2] ** len(total.limits) / 4 ** (len(total.limits) - 1) for total in sums), default=0
+    )
 
 
 def _on_lattice(transform: sp.Expr, span: sp.Expr, part: Part, time: sp.Expr, domain: Domain) -> Exact | None:

@@ -122,8 +122,10 @@ def tidy(expr: sp.Expr, domain: Domain, variable: sp.Symbol | None = None) -> sp
         return sp.Piecewise(*((tidy(piece, domain, variable), condition) for piece, condition in expr.args))
     if not expr.args or expr.has(sp.oo, -sp.oo, sp.zoo, sp.nan, sp.Piecewise):
         return expr
-    expr = special_values(positive_powers(expr, domain), domain)
+    expr = merge_powers(special_values(positive_powers(expr, domain), domain))
     best = _arranged(expr, domain, variable)
+    if (split := positive_powers(expr, domain, always=True)) != expr:
+        best = shortest(best, _arranged(split, domain, variable))
     lowered = lowest_factorials(expr)
     return best if lowered == expr else shortest(best, _arranged(lowered, domain, variable, raised=True))
 
@@ -143,9 +145,8 @@ def _arranged(expr: sp.Expr, domain: Domain, variable: sp.Symbol | None, raised:
     best = highest_factorials(best) if raised else best
     if collected is not None:
         # A product that pulls a decay out of a sum leaves growing terms behind, which no book prints.
-        pulled = variable is not None and any(
-            e.has(variable) for e in best.atoms(sp.exp) - collected.atoms(sp.exp)
-        )
+        new = best.atoms(sp.exp) - collected.atoms(sp.exp)
+        pulled = any(node.has(variable) if variable else not node.free_symbols for node in new)
         best = collected if pulled or size(collected) <= size(best) + (2 if variable else -1) else best
     return best if size(best) <= size(expr) + (2 if collected is not None else 6) else expr
 
@@ -157,8 +158,7 @@ def _collected(
     functions = [
         position
         for position, generator in enumerate(field.generators)
-        if (variable in generator.free_symbols if variable else not generator.is_algebraic_expr())
-        or (variable is None and generator is sp.E)
+        if (variable in generator.free_symbols if variable else _is_transcendental(generator))
     ]
     below = grouped(fraction.bottom, functions)
     if len(below) > 1 or not functions:
@@ -174,6 +174,10 @@ def _collected(
     return sp.Add(*(times(sp.Add(*terms), function) for function, terms in by_function.items()))
 
 
+def _is_transcendental(generator: sp.Expr) -> bool:
+    return generator is sp.E or generator.has(sp.Function) or not generator.is_algebraic_expr()
+
+
 def times(coefficient: sp.Expr, function: sp.Expr) -> sp.Expr:
     """Multiply, taking a common factor out of a coefficient that is a sum if that is shorter."""
     if function == 1 or not coefficient.is_Add:
@@ -181,7 +185,7 @@ def times(coefficient: sp.Expr, function: sp.Expr) -> sp.Expr:
     return shortest(coefficient * function, sp.factor_terms(coefficient) * function)
 
 
-def positive_powers(expr: sp.Expr, domain: Domain) -> sp.Expr:
+def positive_powers(expr: sp.Expr, domain: Domain, *, always: bool = False) -> sp.Expr:
     """Apply the laws of powers and logarithms that need positive bases: √(λ²) = λ, log(eˣ) = x."""
 
     def needs_sign(node: sp.Basic) -> bool:
@@ -195,7 +199,7 @@ def positive_powers(expr: sp.Expr, domain: Domain) -> sp.Expr:
         if any(-1 in domain.signs(base) for base, _ in factors):
             return node
         split = sp.Mul(*(base ** (exponent * node.exp) for base, exponent in factors))
-        return split if len(factors) == 1 else shortest(node, split)
+        return split if always or len(factors) == 1 else shortest(node, split)
 
     if expr.has(Unevaluated, sp.Sum, sp.Integral, sp.RootSum):
         return expr

@@ -52,7 +52,7 @@ def test_erlang_laws_of_any_order(order):
         expected = sum(mpmath.gammainc(order * j, 0, 2 * order, regularized=True) for j in range(1, 40))
     for answer in (M(sr.Erlang(order, rate=2)), M(sr.Erlang(k, rate=2)).subs(k, order)):
         assert not answer.expr.has(sp.I)
-        assert abs(answer.subs(t, order).evalf(25) - expected) < 1e-22
+        assert abs(answer.subs(t, order).evalf(25) - sp.Float(expected, 30)) < 1e-22
 
 
 def test_the_uniform_sum_survives_its_cancellation():
