@@ -24,12 +24,12 @@ LONGEST_FORMULA = 600  # characters; a longer one is no use in a summary
 # A method, its title, and the letters that its argument may be called.
 _USUAL = (
     ("mean", "mean", "tx"),
-    ("variance", "variance", "tx"),
     ("solution", "solution", "tx"),
     ("limit", "limit", ""),
     ("availability", "availability", "tx"),
     ("rate", "long-run rate", ""),
     ("expected_reward", "expected reward", "tx"),
+    ("variance", "variance", "tx"),
     ("failure_probability", "failure probability", ""),
     ("reliability_bounds", "bounds on the reliability", "tx"),
     ("cost_rate", "cost rate", "TA"),
@@ -66,8 +66,9 @@ def summary(text: str, assume: tuple[str, ...]) -> Summary:
         questions = _questions(subject, variable) if isinstance(subject, Vocabulary) else {}
     if not questions:
         what = str(subject) if isinstance(subject, Vocabulary) else described(subject)
+        advice = "add .lifetime()" if hasattr(subject, "lifetime") else "try eval"
         raise side.fault(
-            f"solve takes a law such as Erlang(2, rate=1), a process or a policy, not {what}; try eval"
+            f"solve takes a law such as Erlang(2, rate=1), a process or a policy, not {what}; {advice}"
         )
     return Summary(str(subject), questions, side.scope.facts)
 
@@ -80,6 +81,8 @@ def _questions(subject: Any, variable: _Variable) -> Questions:
         for method, title, names in _USUAL
         if hasattr(subject, method)
     }
+    if hasattr(subject, "time_to_failure"):
+        asked["mean time to failure"] = lambda: [subject.time_to_failure().mean()]
     if not isinstance(subject, symrenew.Lifetime):
         return asked
     process = symrenew.RenewalProcess(subject)

@@ -49,6 +49,14 @@ def test_a_function_without_a_formula_is_given_at_a_few_times(solve):
     assert float(found["M(50)"]["value"]) == pytest.approx(50 / mean + 100 / (2 * mean**2) - 1, abs=1e-3)
 
 
+def test_a_policy(solve):
+    found = results(
+        solve("AgeReplacement(Uniform(0, 1), planned_cost=1, failure_cost=5)", "--format", "json")[1]
+    )
+    # (1 + 4T)/(T(1 - T/2)) is least where 2T² + T - 1 = 0.
+    assert (found["T^*"]["text"], found["C^*"]["text"]) == ("1/2", "8")
+
+
 def test_a_parameter_called_t_is_not_the_time(solve):
     assert "M(x) = t*x\n" in solve("Exponential(t)")[1]
 
