@@ -1,5 +1,6 @@
 """Making a PDF with pdflatex or with Typst, in a folder of its own."""
 
+import json
 import os
 import re
 import shutil
@@ -10,6 +11,7 @@ import time
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from symrenew.core.errors import SymrenewError
 
@@ -103,14 +105,17 @@ def with_typst(source: str, name: str, folder: Path | None = None, system_fonts:
     import typst
 
     with tempfile.TemporaryDirectory(prefix="symrenew-") as scratch:
-        root = str(folder.resolve()) if folder else scratch
+        main = Path(scratch, "report.typ")
+        main.write_text(source, encoding="utf-8")
+        # The main file must lie under the root, or else be given as bytes, which cannot be queried.
+        given: Any = (source.encode(), str(folder.resolve())) if folder else (str(main), scratch)
         try:
-            pdf = typst.compile(
-                source.encode(), root=root, format="pdf", ignore_system_fonts=not system_fonts
-            )
+            compiler = typst.Compiler(given[0], root=given[1], ignore_system_fonts=not system_fonts)
+            pdf = compiler.compile(format="pdf")
+            ratios = [] if folder else json.loads(compiler.query("<shrunk>", field="value"))
         except typst.TypstError as error:
             where = re.search(r":(\d+):\d+\n(?:.*\n)? *\d+ │ (.*)", getattr(error, "diagnostic", ""))
             line, shown = (f":{where[1]}", f"\n  {where[2].strip()[:200]}") if where else ("", "")
             raise SymrenewError(f"{name}{line}: Typst stopped: {str(error).strip()}{shown}") from None
     assert isinstance(pdf, bytes)
-    return Compiled(pdf)
+    return Compiled(pdf, tuple(f"a part was shrunk to {ratio:.0%} to fit the line" for ratio in ratios))

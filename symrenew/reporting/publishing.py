@@ -3,7 +3,7 @@
 import itertools
 import queue
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Generator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed, wait
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -59,9 +59,12 @@ class _Task:
     picks: picking.Picks | None = None
 
 
+_Made = tuple[_Task, Outputs, Variant | None]
+
+
 def publish(
     sheets: Mapping[str, Worksheet], order: Order, progress: Progress | None = None
-) -> Iterator[Published]:
+) -> Generator[Published, None, None]:
     """Make the files of each worksheet, under its name. Nothing is written of one whose check fails."""
     tasks = [task for name, sheet in sheets.items() for task in _tasks(name, sheet, order)]
     press = _Press(order, sum(len(task.sheet.statements) + 1 for task in tasks), progress)
@@ -126,7 +129,7 @@ class _Press:
         with Worker(self._order.timeout) as worker:
             return outputs(document, name, self._order.style, worker, threading.Event())
 
-    def run(self, tasks: list[_Task]) -> Iterator[tuple[_Task, Outputs, Variant | None]]:
+    def run(self, tasks: list[_Task]) -> Generator[_Made, None, None]:
         jobs = min(self._order.jobs, len(tasks))
         if jobs <= 1:
             with Worker(self._order.timeout) as worker:
@@ -135,7 +138,7 @@ class _Press:
         workers = [Worker(self._order.timeout or _NO_LIMIT) for _ in range(jobs)]
         idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
 
-        def make(task: _Task) -> tuple[_Task, Outputs, Variant | None]:
+        def make(task: _Task) -> _Made:
             worker = idle.get()
             try:
                 return self._make(task, worker)
@@ -166,7 +169,7 @@ class _Press:
         if self._progress:
             self._progress(next(self._done), self._total)
 
-    def _make(self, task: _Task, worker: Worker) -> tuple[_Task, Outputs, Variant | None]:
+    def _make(self, task: _Task, worker: Worker) -> _Made:
         products, made = {}, Outputs()
         for outcome in Run(task.sheet, worker, task.picks):
             spared = (

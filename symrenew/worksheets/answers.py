@@ -134,12 +134,8 @@ def _links(result: Result, digits: int | None) -> tuple[tuple[str, str], ...]:
             else ((sign, exact), rounded)
         )
     if not decimals.is_constant(expr):
-        rounded = (
-            ()
-            if digits is None or not isinstance(expr, sp.Expr)
-            else (r"\approx", latex(result.evalf(digits)))
-        )
-        return (rounded,) if rounded and rounded[1] != exact else ((sign, exact),)
+        numbers = latex(result.evalf(digits)) if digits and isinstance(expr, sp.Expr) else exact
+        return ((sign if numbers == exact else r"\approx", numbers),)
     if expr.is_Integer or (expr.is_Rational and r"\frac" not in exact and digits is None):
         return ((sign, exact),)
     wanted = digits or decimals.DIGITS

@@ -8,7 +8,11 @@ from functools import cache
 
 from markdown_it import MarkdownIt
 from markdown_it.rules_block import StateBlock
+from markdown_it.rules_core import StateCore
 from markdown_it.rules_inline import StateInline
+
+from symrenew.core.limits import LONGEST_TEXT
+from symrenew.worksheets.files import Fault
 
 DEEPEST = 24
 _ENVIRONMENT = re.compile(r"\\begin\{((?:equation|align|gather|multline|eqnarray|displaymath)\*?)\}")
@@ -59,7 +63,7 @@ def _inline(state: StateInline, silent: bool) -> bool:
         return True
     found = _formula_at(text, start, state.posMax) if text[start] in "$\\" else None
     if found is None and text.startswith("\\val{", start):
-        found = "unclosed", "", start + 5
+        found = "unclosed", "", state.posMax
     if found is None:
         return False
     kind, content, state.pos = found
@@ -73,16 +77,19 @@ def _block(state: StateBlock, first: int, last: int, silent: bool) -> bool:
     """Take a ``:::`` line, a comment or a displayed formula, whose lines Markdown would misread."""
     text, start = state.src, state.bMarks[first] + state.tShift[first]
     limit = state.eMarks[last - 1]
+    near = min(limit, start + LONGEST_TEXT)
     if text.startswith("::", start):
         kind, end = "division", state.eMarks[first]
     elif text.startswith("<!--", start):
         kind, end = "comment", text.find("-->", start, limit) + 3
-    elif text.startswith(("$$", "\\[", "\\begin"), start) and (found := _delimited(text, start, limit)):
+        if end < start:
+            raise Fault(first + 1, "this comment is never closed by -->")
+    elif text.startswith(("$$", "\\[", "\\begin"), start) and (found := _delimited(text, start, near)):
         kind, end = "display", found[1]
     else:
         return False
     lines = text.count("\n", start, end) + 1
-    if end < start or text[end : state.eMarks[first + lines - 1]].strip():
+    if text[end : state.eMarks[first + lines - 1]].strip():
         return False
     if kind == "display" and re.search(r"\n\s*(\n|```|:::)", text[start:end]):
         return False
@@ -94,11 +101,20 @@ def _block(state: StateBlock, first: int, last: int, silent: bool) -> bool:
     return True
 
 
+def _refuse_long_paragraphs(state: StateCore) -> None:
+    """Reading a paragraph can take a time that grows as the square of its length."""
+    for token in state.tokens:
+        if token.type == "inline" and len(token.content) > LONGEST_TEXT:
+            line = token.map[0] + 1 if token.map else 1
+            raise Fault(line, f"this paragraph is longer than the limit of {LONGEST_TEXT:,} characters")
+
+
 @cache
 def markdown() -> MarkdownIt:
     # The parser drops whatever lies deeper than its own limit, so ours is lower and is an error.
     parser = MarkdownIt("commonmark", {"html": False, "typographer": True, "maxNesting": DEEPEST + 4})
     parser.enable(["table", "smartquotes"])
+    parser.core.ruler.before("inline", "limits", _refuse_long_paragraphs)
     parser.inline.ruler.before("escape", "mathematics", _inline)
     parser.block.ruler.before(
         "table", "worksheet", _block, {"alt": ["paragraph", "reference", "blockquote", "list"]}

@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import pytest
 
@@ -111,9 +112,7 @@ def test_a_result_is_drawn_on_a_matplotlib_axis(ax, tmp_path):
 def test_steps_are_upright(ax):
     plot(RenewalProcess(TwoPoint(1, 3, 0.5)).renewal_function(evaluate("t")), 0, 3.7, ax=ax)
     points = ax.get_lines()[0].get_xydata()
-    rises = [
-        (b[0] - a[0], b[1] - a[1]) for a, b in zip(points, points[1:], strict=False) if b[1] - a[1] > 1e-9
-    ]
+    rises = [(b[0] - a[0], b[1] - a[1]) for a, b in pairwise(points) if b[1] - a[1] > 1e-9]
     assert rises == [(0, pytest.approx(height)) for height in (1 / 2, 1 / 4, 5 / 8)]
 
 

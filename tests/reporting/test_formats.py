@@ -130,7 +130,8 @@ def test_the_variables_of_a_template_are_as_documented(edition):
     assert render(edition(solutions=True), "html", str(FROZEN / "variables.html.j2")).splitlines() == [
         f"{title}|Übung für Müller, λ² ≤ 5|The lecturer|Course 101|Week 3|{title}",
         "letter||True|3.5 points",
-        "claim code derivation display exercise figure heading items paragraph quote result rule solution table",
+        "claim code derivation display exercise figure heading items "
+        "paragraph quote result rule solution table",
         "Prose|Statements",
         "True True True",
     ]

@@ -15,10 +15,10 @@ from symrenew.reporting.rendering import render
 
 SHAPES = [
     *(rf"\{command}{{#}}" for command in (*ACCENTS, *FONTS, "sqrt", "boxed")),
-    *(r"\frac{#}{#}", r"\binom{#}{#}", r"\tfrac{#}{#}", r"\sqrt[#]{#}", r"\overset{#}{#}", "{#}", "#'", "# #"),
-    *("{#}^{#}", "{#}_{#}", "#_{#}^{#}", "# #", "# # #", r"\left( # \right]", r"\left. # \right|", r"\Big( # \Big|"),
-    *(r"\begin{cases} # & # \\ # \end{cases}", r"\begin{bmatrix} # & # \\ # \end{bmatrix}", r"\sum_{\substack{#\\#}}"),
-    r"\begin{aligned} # & # \\ # \end{aligned}",
+    *(r"\frac{#}{#}", r"\binom{#}{#}", r"\tfrac{#}{#}", r"\sqrt[#]{#}", r"\overset{#}{#}", "{#}", "#'"),
+    *("{#}^{#}", "{#}_{#}", "#_{#}^{#}", "# #", "# # #", r"\left( # \right]", r"\left. # \right|"),
+    *(r"\begin{cases} # & # \\ # \end{cases}", r"\begin{bmatrix} # & # \\ # \end{bmatrix}"),
+    *(r"\begin{aligned} # & # \\ # \end{aligned}", r"\sum_{\substack{#\\#}}", r"\Big( # \Big|"),
 ]  # fmt: skip
 ATOMS = [
     *SYMBOLS,
@@ -131,13 +131,15 @@ def test_a_named_part_shows_the_index_that_it_depends_on():
     assert first.endswith(r"\frac{A(k)}{2}") and second.startswith(r"\text{where }\,A(k) = k2x^2y")
 
 
-def test_tex_agrees_that_broken_formulas_fit(tex):
+def test_the_engines_agree_that_broken_formulas_fit(tex):
     broken = [fitted(parse(source), 40) for source in WIDE]
     assert all(width(parse(source)) > 60 for source in WIDE) and all(extent(lines) <= 40 for lines in broken)
     document = Document(tuple(Display(tuple(lines)) for lines in broken))
     assert with_tex(render(document, "tex"), "test").overfull == ()
+    assert with_typst(render(document, "typ"), "test").overfull == ()
 
 
 def test_a_line_in_the_margin_is_noticed(tex):
     document = Document((Display((Line((), parse(WIDE[2])),)),))
     assert "Overfull" in with_tex(render(document, "tex"), "test").overfull[0]
+    assert "shrunk" in with_typst(render(document, "typ"), "test").overfull[0]

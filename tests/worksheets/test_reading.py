@@ -70,6 +70,8 @@ def test_a_worksheet_reads_the_same_however_it_was_saved(how, tmp_path):
         ("---\ntitle: x", ":1: the front matter .* never closed"),
         ("a\nb \\val{1", ":2: the brace"),
         ("![x](picture.png)", "reads no other file"),
+        ("a\n\n<!-- hidden\n\ntext", ":3: this comment is never closed"),
+        pytest.param("a\n\n" + "$x$ " * 6000, ":3: this paragraph is longer", id="long paragraph"),
         ("> " * 100 + "x", "limit of 24"),
         ("a\n\x01", ":2: the control character"),
     ],

@@ -177,7 +177,7 @@ class _Namer:
 
     def __init__(self, formula: Row) -> None:
         used = {node.value for node in walk(formula)}
-        letters = [(Node("letter", letter),) for letter in _NAMES if letter not in used] or [_letter("A")]
+        letters = [_letter(letter) for letter in _NAMES if letter not in used] or [_letter("A")]
         numbered = ((Node("scripts", "", (letters[0], (Node("number", str(n)),), ())),) for n in count(1))
         self._fresh = (name for names in (letters, numbered) for name in names)
         self._bound = _bound_letters(formula)
@@ -220,7 +220,7 @@ class _Namer:
         known = next((name for name, other in self.parts if other == part), None)
         if known:
             return known
-        name = next(self._fresh)
+        name: Row = next(self._fresh)
         inside = set(walk(part))
         if free := [letter for letter in self._bound if letter in inside - set(_bound_letters(part))]:
             listed = [node for letter in free for node in (Node("punctuation", ","), letter)][1:]
@@ -240,7 +240,7 @@ def _sized(kind: str, bracket: str, size: str) -> Row:
 
 def _bound_letters(row: Row) -> list[Node]:
     """Return the indices of the sums and the variables of the integrals: a named part depends on them."""
-    nodes, found = list(walk(row)), []
+    nodes, found = list(walk(row)), list[Node]()
     for position, node in enumerate(nodes):
         if node.kind == "scripts" and node.parts[0][0].value in (r"\sum", r"\prod", "lim"):
             found += node.parts[1][:1]

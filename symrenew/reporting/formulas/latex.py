@@ -47,7 +47,7 @@ def words(text: str) -> str:
 
 
 def _accented(sign: str) -> str:
-    base, *marks = unicodedata.normalize("NFD", sign)
+    base, *marks = list(unicodedata.normalize("NFD", sign))
     if not marks or command(sign):
         return to_commands(sign).strip()
     accent = "ddot" if marks[0] == "\u0308" else "acute"

@@ -127,5 +127,6 @@ def role(node: Node) -> str:
 
 def is_sign(row: Row, position: int) -> bool:
     """Whether the operator at `position` has no left operand, as in −1."""
-    before = next((role(node) for node in reversed(row[:position]) if node.kind != "space"), "open")
+    earlier = (row[place] for place in range(position - 1, max(-1, position - 9), -1))
+    before = next((role(node) for node in earlier if node.kind != "space"), "open")
     return before in ("open", "binary", "relation", "punctuation", "large", "name", "limit")
