@@ -209,11 +209,12 @@ def _beside(
 ) -> Label:
     """Put a label on the side of its point where it covers least."""
     inked = [
-        (x.fraction(a[0] + (b[0] - a[0]) * n / 20), y.fraction(a[1] + (b[1] - a[1]) * n / 20))
+        (a + (b - a) * n / count)
         for trace in traces
         for piece in trace.pieces
-        for a, b in pairwise(piece)
-        for n in range(21)
+        for a, b in pairwise(complex(x.fraction(across), y.fraction(up)) for across, up in piece)
+        for count in [1 + int(150 * abs(b - a))]
+        for n in range(count)
     ]
 
     def box(label: Label) -> tuple[float, float, float, float]:
@@ -224,7 +225,7 @@ def _beside(
 
     def cost(label: Label) -> float:
         left, right, bottom, top = box(label)
-        covered = sum(left < across < right and bottom < up < top for across, up in inked)
+        covered = sum(left < spot.real < right and bottom < spot.imag < top for spot in inked)
         crossed = sum(a < right and left < b and c < top and bottom < d for a, b, c, d in map(box, others))
         outside = left < 0 or right > 1.03 or bottom < 0 or top > 1.06
         # The guide runs down from the point.

@@ -155,7 +155,8 @@ def stacked(parts: list[Part], room: float) -> list[Part]:
     """Join short equations that follow one another into one aligned display."""
     joined: list[Part] = []
     for part in parts:
-        last = joined[-1] if joined else None
+        # A worked example belongs to the line before it alone.
+        last = joined[-1] if joined and not any(isinstance(each, Paragraph) for each in joined[-2:]) else None
         if isinstance(last, Display) and isinstance(part, Display):
             lines = [*last.lines, *part.lines]
             if all(line.left for line in lines) and extent(lines) <= room and len(_portions(lines)) == 1:
