@@ -76,7 +76,7 @@ def summary(text: str, assume: tuple[str, ...]) -> Summary:
 def _questions(subject: Any, variable: _Variable) -> Questions:
     if isinstance(subject, symrenew.RenewalProcess):
         return _of_process(subject, variable)
-    asked = {
+    asked: dict[str, Callable[[], list[Result]]] = {
         title: partial(_ask, getattr(subject, method), variable, names)
         for method, title, names in _USUAL
         if hasattr(subject, method)
