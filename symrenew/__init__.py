@@ -39,6 +39,7 @@ _NAMES = {
     "models.rewards": ("RenewalReward",),
     "models.discounting": ("DiscountedCost",),
     "models.replacement.age": ("AgeReplacement",),
+    "models.replacement.comparison": ("PolicyComparison",),
     "models.replacement.periodic": ("BlockReplacement", "MinimalRepair"),
     "models.two_phase": ("TwoPhaseProcess",),
     "models.standby": ("StandbySystem",),

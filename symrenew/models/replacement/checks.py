@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -27,7 +28,7 @@ from symrenew.numerics import time_domain
 TRIAL = "a direct search on the cost rate, which uses no slope"
 _BESIDE = sp.Rational(1, 10**11)
 _TOLERANCE = 2e-9
-_NUDGES = [sp.Rational(side, 10**power) for power in (2, 4, 5) for side in (-1, 1)]
+_NUDGES = [sp.Rational(side, 10**power) for power in (2, 5) for side in (-1, 1)]
 
 
 def least_cost(curve: Curve) -> sp.Expr:
@@ -73,8 +74,11 @@ class _Trial:
         curve = self.curve
         if self.limit == 0:
             return []
-        # The grid needs only the totals, which do not depend on the costs.
-        tables = Tables(type(curve)(curve.law, sp.S.One, sp.S(10**6), curve.discount, curve.span), self.work)
+        # The totals do not depend on the costs, whose ratio only sets how finely they are wanted.
+        ratio = (
+            min(curve.planned / curve.failure, sp.S.Half) if curve.planned * curve.failure != 0 else sp.S.Half
+        )
+        tables = Tables(replace(curve, planned=ratio, failure=sp.S.One), self.work)
         reach = 8 if isinstance(curve, BlockCurve) else 40 if curve.is_endless else 1000
         last = min(reach * tables.unit, tables.high * (3 if isinstance(curve, BlockCurve) else 1))
         if curve.span != 0:
@@ -82,14 +86,16 @@ class _Trial:
             steps = np.unique(np.rint(np.linspace(1, max(last / span, 1), 20_000)))
             return [self._pair(int(steps[self._rough(tables, steps * span).argmin()]) * curve.span)]
         times = np.unique(
-            np.append(np.geomspace(1e-9 * tables.unit, last, 900), np.linspace(0, last, 900)[1:])
+            np.append(
+                np.geomspace(tables.level * tables.unit / 100, last, 600), np.linspace(0, last, 900)[1:]
+            )
         )
         times *= 1 - 1e-9
         position = int(self._rough(tables, times).argmin())
         low, high = times[max(position - 1, 0)], times[min(position + 1, len(times) - 1)]
         for _ in range(5):
             close = np.linspace(low, high, 33)
-            costs = self._rough(tables, np.append(times[times < low], close))[-33:]
+            costs = self._rough(tables, np.append(times[times < low][::8], close))[-33:]
             position = int(costs.argmin())
             low, high = close[max(position - 1, 0)], close[min(position + 1, 32)]
         places, exact = tables.breaks(min(last, 3 * max(tables.unit, high)))

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 
 import sympy as sp
 
 from symrenew.core import measures
+from symrenew.core.limits import built
 from symrenew.core.measures import Density, Lattice, Measure
 from symrenew.core.refinement import refine
 from symrenew.core.symbols import TIME, X, apply, index, substitute
@@ -30,12 +32,12 @@ _NAME_M, _NAME_m = sp.Lambda(TIME, abstract.M(TIME)), sp.Lambda(TIME, abstract.m
 
 @dataclass(frozen=True)
 class Names:
-    """A, L and r = A′/L′ in the notation of a general law, with the slopes A′ and L′."""
+    """A, L, r = A′/L′ and L′, in the notation of a general law."""
 
     events: sp.Expr
     length: sp.Expr
     rate: sp.Expr
-    slopes: tuple[sp.Expr, sp.Expr]
+    growth: sp.Expr = sp.S.One
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,28 @@ class Curve:
             isinstance(leaf, Lattice) for leaf in measures.leaves(self.law.measure)
         ) or measures.atomic_part(self.law.measure).has(measures.Renewal)
 
+    @cached_property
+    def fading(self) -> sp.exp | None:
+        """The survival function in X, if it is one exponential with no parameters, as Weibull's is."""
+        leaf = self.law.measure
+        if (
+            not isinstance(leaf, Density)
+            or leaf.breaks
+            or leaf.cumulative.variables != (X,)
+            or leaf.free_symbols
+        ):
+            return None
+        alive = 1 - leaf.cumulative.expr
+        return alive if isinstance(alive, sp.exp) and not alive.has(sp.Integral) else None
+
+    @property
+    def variable(self) -> sp.Symbol:
+        """The symbol in which a search writes the curve. The law's own saves rebuilding its formulas."""
+        return X if self.fading is not None and self.discount == 0 else AGE
+
+    def cdf(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        return self.law.measure.cumulative.expr if T is X else self.law.cdf(T, work)
+
     @property
     def free_symbols(self) -> set[sp.Symbol]:
         return set(sp.Tuple(self.law.measure, self.planned, self.failure, self.discount).free_symbols)
@@ -97,6 +121,8 @@ class Curve:
         return T
 
     def rate(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        if T is X:
+            return self.law.measure.density.expr / self.fading
         return self.law.pdf(T, work) / self.law.sf(T, work)
 
     def check_events(self, T: sp.Expr, answer: sp.Expr, work: Derivation) -> sp.Expr:
@@ -184,17 +210,32 @@ def expected_until(law: Law, function: sp.Expr, end: sp.Expr, work: Derivation) 
     return total
 
 
+def _stretched_area(alive: sp.exp, T: sp.Expr) -> sp.Expr | None:
+    """Return ∫ exp(−c·xᵝ) dx from 0 to T for numbers c and β, if the function of X has that form."""
+    rate, power = (-alive.exp).as_independent(X, as_Add=False)
+    if not (power.is_Pow and power.base == X and power.exp.is_Rational and power.exp.q > 1):
+        return None
+    order, reach = 1 / power.exp, -alive.exp if T is X else substitute(-alive.exp, {X: T})
+    unit = sp.Mul(
+        *(built(sp.Pow, base, -exponent * order) for base, exponent in rate.as_powers_dict().items())
+    )
+    return unit * order * sp.lowergamma(order, reach, evaluate=False)
+
+
 class BlockCurve(Curve):
     title = "block replacement"
     cycle = "Renewal reward theorem: a cycle of length T has one planned replacement"
+
+    @property
+    def variable(self) -> sp.Symbol:
+        return AGE
 
     @property
     def counted(self) -> Measure:
         return measures.convolve(self.law.measure, measures.renewal(self.law.measure))
 
     def names(self, T: sp.Symbol) -> Names:
-        slope = sp.Derivative(abstract.M(T), T)
-        return Names(abstract.M(T), T, slope, (slope, sp.S.One))
+        return Names(abstract.M(T), T, sp.Derivative(abstract.M(T), T))
 
     def events(self, T: sp.Expr, work: Derivation) -> sp.Expr:
         return work.value(self.counted, "cumulative", T, _NAME_M)
@@ -224,14 +265,12 @@ class AgeCurve(Curve):
     def names(self, T: sp.Symbol) -> Names:
         x, weight = sp.Dummy("x"), sp.exp(-self.discount * T)
         alive = weight * abstract.SURVIVAL(T)
-        events = sp.Integral(sp.exp(-self.discount * x) * abstract.f(x), (x, 0, T))
-        if self.discount == 0 or self.law.has_atoms:
-            events = abstract.F(T) if self.discount == 0 else sp.Function("F_alpha")(T)
-        return Names(events, sp.Integral(alive.xreplace({T: x}), (x, 0, T)), h(T), (h(T) * alive, alive))
+        events = abstract.F(T) if self.discount == 0 else sp.Function("F_alpha")(T)
+        return Names(events, sp.Integral(alive.xreplace({T: x}), (x, 0, T)), h(T), alive)
 
     def events(self, T: sp.Expr, work: Derivation) -> sp.Expr:
         if self.discount == 0:
-            return self.law.cdf(T, work)
+            return self.cdf(T, work)
         name = sp.Lambda(TIME, sp.Function("F_alpha")(TIME))
         if not self._is_plain(work):
             return work.value(discounted(self.law.measure, self.discount, work.domain), "cumulative", T, name)
@@ -246,6 +285,8 @@ class AgeCurve(Curve):
         law, alpha = self.law, self.discount
         if law.high is not sp.oo and work.domain.decide(law.high < T):
             T = law.high
+        if alpha == 0 and self.fading is not None and (area := _stretched_area(self.fading, T)) is not None:
+            return area
         if self._is_plain(work):
             area = running_integral(sp.exp(-alpha * _Y) * law.sf(_Y, work), _Y, work.domain)
             return work.tidy(substitute(area, {_Y: T}), T)

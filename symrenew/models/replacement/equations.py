@@ -19,6 +19,8 @@ from symrenew.transforms.textbook import shortest, size, square_root, tidy
 
 _LONGEST = 300
 _HIGHEST_DEGREE = 24
+# SymPy gathers the primes of a root under one sign, raised to powers as high as its order.
+_HIGHEST_ROOT = 500
 _POINTS = 6
 
 
@@ -41,7 +43,9 @@ def is_elementary(expr: sp.Expr, x: sp.Symbol) -> bool:
     if expr.has(Unevaluated, sp.Integral, sp.Sum, sp.RootSum):
         return False
     calls = [node for node in expr.atoms(sp.Function) if node.has(x)]
-    return all(isinstance(node, sp.exp | sp.log) and not node.args[0].diff(x).has(x) for node in calls)
+    if not all(isinstance(node, sp.exp | sp.log) for node in calls):
+        return False
+    return all(not node.args[0].diff(x).has(x) for node in calls)
 
 
 def _is_zero_between(
@@ -137,7 +141,7 @@ def _with_powers(gap: sp.Expr, x: sp.Symbol, domain: Domain) -> list[sp.Expr]:
         return []
     exponents = [sp.S.Zero if power == 1 else power.as_base_exp()[1] for _, power in terms]
     step = common_span(exponents)
-    if step is None:
+    if step is None or (step.is_Rational and step.p > _HIGHEST_ROOT):
         return []
     plain = sp.Add(*(weight * z ** cancel(e / step) for (weight, _), e in zip(terms, exponents, strict=True)))
     return [root ** (1 / step) for factor in _factors(plain, z) for root in _polynomial(factor, z, domain)]
@@ -153,8 +157,10 @@ def _polynomial(polynomial: sp.Expr, x: sp.Symbol, domain: Domain) -> list[sp.Ex
         a, b, c = weights
         field = Field([b**2 - 4 * a * c])
         spread = square_root(field, field.fraction(b**2 - 4 * a * c), domain)
-        forms = ((side * spread - b) / (2 * a) for side in (1, -1))
-        roots = [shortest(sp.factor_terms(form), tidy(form, domain)) for form in forms]
+        forms = [(side * spread - b) / (2 * a) for side in (1, -1)]
+        # With fewer facts, tidying a root costs far less and reads as well.
+        simple = Domain(tuple(fact for fact in domain.facts if len(fact.free_symbols) < 3))
+        roots = [shortest(sp.factor_terms(form), tidy(form, simple)) for form in forms]
     elif (poly.domain.is_ZZ or poly.domain.is_QQ) and poly.degree() <= _HIGHEST_DEGREE:
         return list(poly.replace(x, sp.Symbol("x")).real_roots())
     else:

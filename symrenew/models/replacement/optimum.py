@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import sympy as sp
+from sympy.core.symbol import Str
 
 from symrenew.core import evaluation
 from symrenew.core.domain import Domain
@@ -14,7 +15,7 @@ from symrenew.core.errors import SymrenewError
 from symrenew.core.refinement import refine
 from symrenew.core.steps import Step
 from symrenew.core.symbols import apply
-from symrenew.core.unevaluated import Unevaluated
+from symrenew.core.unevaluated import Computed, Unevaluated, computed
 from symrenew.lifetimes.aging import FALLS, RISES, moves_of
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.models.replacement.curves import AgeCurve, BlockCurve, C, Curve
@@ -28,7 +29,7 @@ from symrenew.models.replacement.units import in_own_unit
 if TYPE_CHECKING:
     from flint import arb
 
-_SEARCHED = "The time with the least cost, found by search once the symbols have values"
+SEARCHED = "The time with the least cost, found by search once the symbols have values"
 # The best time and its cost rate in the law's own unit of time.
 PURE_TIME, PURE_COST = sp.Symbol("tau"), sp.Symbol("kappa")
 
@@ -43,14 +44,32 @@ class Optimum(Unevaluated):
     def resolve(self, domain: Domain) -> sp.Expr | None:
         if self.free_symbols or self.has(sp.core.function.AppliedUndef):
             return None
-        pure = self.label in (PURE_TIME, PURE_COST)
-        return _resolved(self.args[1], pure)[self.label in (BEST_COST, PURE_COST)]
+        name, _, suffix = self.args[0].name.partition("_")
+        time, cost = _resolved(self.args[1], name in (PURE_TIME.name, PURE_COST.name))
+        return time if name in (BEST_TIME.name, PURE_TIME.name) else renamed(cost, suffix) if suffix else cost
 
     def enclose(self, bits: int) -> arb:
         value = self.resolve(Domain())
         if value is None:
             raise SymrenewError(f"{self.label} has no numeric value for a general lifetime")
         return evaluation.enclose(value, bits)
+
+
+def renamed(cost: sp.Expr, suffix: str) -> sp.Expr:
+    """Give the nodes of one policy's least cost a subscript, to tell them from another's."""
+    nodes = {}
+    for node in cost.atoms(Optimum, Computed):
+        if node.label in (BEST_COST, PURE_COST):
+            name = f"{node.label.name.removesuffix('^*')}_{suffix}"
+            nodes[node] = (
+                Optimum(Str(name), node.args[1]) if isinstance(node, Optimum) else _alias(name, node)
+            )
+    return cost.xreplace(nodes)
+
+
+@lru_cache(maxsize=256)
+def _alias(name: str, node: Computed) -> Computed:
+    return computed(sp.Symbol(name), node.args[0].function, *node.args[1:])
 
 
 @lru_cache(maxsize=256)
@@ -115,7 +134,7 @@ def _cases(curve: Curve, work: Derivation, pure: bool) -> list[Case]:
     if not (curve.free_symbols or curve.law.is_general):
         return _by_search(curve, work, pure)
     names = (PURE_TIME, PURE_COST) if pure else (BEST_TIME, BEST_COST)
-    numeric = Case(*(Optimum(sp.core.symbol.Str(name.name), packed(curve)) for name in names), _SEARCHED)
+    numeric = Case(*(Optimum(Str(name.name), packed(curve)) for name in names), SEARCHED)
     if curve.law.is_general:
         return [numeric]
     moves = _moves(curve, work)
@@ -151,7 +170,7 @@ def _no_wear() -> Case:
 
 
 def _by_search(curve: Curve, work: Derivation, pure: bool) -> list[Case]:
-    case = search(curve, work, *((PURE_TIME, PURE_COST) if pure else (BEST_TIME, BEST_COST)))
+    case = search(curve, *((PURE_TIME, PURE_COST) if pure else (BEST_TIME, BEST_COST)))
     if case.time is sp.oo and (moves := _moves(curve, work)) is not None and moves <= FALLS:
         return [_no_wear()]
     return [case]

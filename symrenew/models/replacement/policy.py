@@ -30,6 +30,17 @@ _T = sp.Dummy("T", positive=True)
 SECOND_ROUTE = "the cycle's cost and length, worked out numerically"
 
 
+def _stationary_side() -> tuple[tuple[sp.Dummy, ...], sp.Expr]:
+    """Differentiate (k + A)/L, with A′ = r·L′. Return A, L, r and L′, and what equals k at a slope of 0."""
+    k, A, L, r, dL = sp.symbols("k A L r dL", cls=sp.Dummy)
+    cost = (k + A) / L
+    slope = cost.diff(A) * r * dL + cost.diff(L) * dL
+    return (A, L, r, dL), sp.expand_mul(slope * L**2 / dL) + k
+
+
+_PARTS, _LEFT = _stationary_side()
+
+
 class Policy(Vocabulary):
     """A rule with one time T to choose. A subclass gives its curve, and the steps that specialise it."""
 
@@ -113,16 +124,11 @@ class Policy(Vocabulary):
         """Differentiate the cost rate of a general law, and set the slope to 0."""
         curve, names = self._curve, self._curve.names(T)
         self._show_cost(T, work)
-        A, L, r, dA, dL = sp.symbols("A L r dA dL", cls=sp.Dummy)
-        cost = curve.cost_of(A, L)
-        top = sp.expand_mul((cost.diff(A) * r + cost.diff(L)) * L**2)
-        shown = {A: names.events, L: names.length, r: names.rate, dA: names.slopes[0], dL: names.slopes[1]}
-        left = sp.expand_mul((top - top.xreplace({A: 0, r: 0})) / top.diff(A) * -1)
-        left = sp.cancel(left) if curve.price.free_symbols else left
-        slope = (curve.price * left - curve.planned) * dL / L**2
+        shown = dict(zip(_PARTS, (names.events, names.length, names.rate, names.growth), strict=True))
+        slope = (curve.price * _LEFT - curve.planned) * _PARTS[3] / _PARTS[1] ** 2
         work.step(sp.Derivative(C(T), T), slope.xreplace(shown), "Differentiate, by the quotient rule")
         work.steps.append(
-            Step(sp.Eq(left.xreplace(shown), curve.level, evaluate=False), "Set the slope to 0")
+            Step(sp.Eq(_LEFT.xreplace(shown), curve.level, evaluate=False), "Set the slope to 0")
         )
 
     def _condition(self, T: sp.Expr, work: Derivation) -> Checked:

@@ -275,7 +275,7 @@ def _stationary(
     left = sp.Lambda(AGE, piece.gap)
     if root is None:
         return replace(numeric, condition=condition, reason=_ROOT, equation=left)
-    return Case(root, stationary_cost(curve, piece.rate, root, inner), _ROOT, condition, equation=left)
+    return Case(root, stationary_cost(curve, piece.rate, AGE, root, inner), _ROOT, condition, equation=left)
 
 
 def _on_lattice(curve: Curve, work: Derivation) -> list[Case]:

@@ -24,7 +24,7 @@ class RepairCurve(Curve):
     cycle = "Renewal reward theorem: a cycle has H(T) repairs on average, H the cumulative hazard"
 
     def names(self, T: sp.Symbol) -> Names:
-        return Names(H(T), T, h(T), (h(T), sp.S.One))
+        return Names(H(T), T, h(T))
 
     def share(self, place: sp.Expr, work: Derivation) -> sp.Expr:
         """Return P(X = place)/P(X ≥ place)."""
@@ -41,6 +41,8 @@ class RepairCurve(Curve):
 
     def events(self, T: sp.Expr, work: Derivation) -> sp.Expr:
         law = self.law
+        if self.fading is not None:
+            return substitute(-self.fading.exp, {X: T})
         if self.is_endless and law.span is not None:
             later = sequence(self.share((K + 1) * law.span, work), law.span, law.span, work.domain)
             return self.share(sp.S.Zero, work) + work.value(later, "cumulative", T, sp.Lambda(TIME, H(TIME)))

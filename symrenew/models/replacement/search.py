@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 import sympy as sp
 from flint import arb, ctx, fmpq
 
-from symrenew.core import evaluation
+from symrenew.core import arrays, evaluation
 from symrenew.core.arrays.functions import Array
 from symrenew.core.errors import PrecisionError, SymrenewError
 from symrenew.core.evaluation import balls
@@ -22,7 +23,6 @@ from symrenew.core.refinement import refine
 from symrenew.core.symbols import apply, substitute
 from symrenew.core.unevaluated import Unevaluated, computed
 from symrenew.lifetimes.derivation import Derivation
-from symrenew.lifetimes.law import AGE
 from symrenew.lifetimes.quantiles import least_whole
 from symrenew.models.replacement import equations
 from symrenew.models.replacement.curves import AgeCurve, BlockCurve, Curve
@@ -42,9 +42,10 @@ _MOST_STEPS = 2_000_000
 _MOST_TIES = 40
 
 
-def search(curve: Curve, work: Derivation, *names: sp.Expr) -> Case:
+@lru_cache(maxsize=256)
+def search(curve: Curve, *names: sp.Expr) -> Case:
     """Return the optimum. A time and a cost with no closed form are nodes that print as `names`."""
-    return _Search(curve, work.aside(), names).best()
+    return _Search(curve, Derivation(curve.title, curve.law), names).best()
 
 
 def _value(function: sp.Lambda, place: fmpq, bits: int) -> arb:
@@ -69,12 +70,14 @@ def _root(gap: sp.Lambda, low: sp.Rational, high: sp.Rational, bits: int) -> arb
     return roots.crossing(lambda place, wanted: _value(gap, place, wanted), *ends, bits)
 
 
-def _least(cost: sp.Lambda, gap: sp.Lambda, low: sp.Rational, high: sp.Rational, bits: int) -> arb:
+def _least(
+    curve: Curve, parts: sp.Tuple, gap: sp.Lambda, low: sp.Rational, high: sp.Rational, bits: int
+) -> arb:
     """The cost is flat at its minimum, so a root with some more than half the bits will do."""
-    root = _root(gap, low, high, bits * 2 // 3 + 8)
+    root, cost = _root(gap, low, high, bits * 2 // 3 + 8), compiled(curve.cost_of(*parts))
     with ctx.workprec(bits + GUARD):
         places = [end.fmpq() for end in (root.lower(), root.mid(), root.upper())]
-        found = [balls.ball(balls.real(compiled(cost.expr)({cost.variables[0]: at}))) for at in places]
+        found = [balls.ball(balls.real(cost({gap.variables[0]: at}))) for at in places]
         return balls.widened(found[1], abs(found[0] - found[1]).max(abs(found[2] - found[1])))
 
 
@@ -86,15 +89,46 @@ class _Search:
     def __init__(self, curve: Curve, work: Derivation, names: tuple[sp.Expr, ...]) -> None:
         self.curve, self.work, self.names = curve, work, names
         self.tables = Tables(curve, work)
-        self.level = self.tables.level
+        self.level, self.x = self.tables.level, curve.variable
+
+    @cached_property
+    def limit(self) -> sp.Expr | None:
         try:
-            self.limit: sp.Expr | None = curve.limit(work)
+            return self.curve.limit(self.work)
         except SymrenewError:
-            self.limit = None
-        # The ratio that is scanned is the cost, in units of the price and before the rebate.
-        self.ceiling = np.inf if self.limit is None else number((self.limit + curve.rebate) / curve.price)
+            return None
+
+    @cached_property
+    def ceiling(self) -> float:
+        """The limit of the ratio that is scanned: the cost before the rebate, in units of the price."""
+        return np.inf if self.limit is None else number((self.limit + self.curve.rebate) / self.curve.price)
+
+    @cached_property
+    def earliest(self) -> float:
+        """The ratio is above k/T, so no time before this one can win."""
+        start = np.array([min(self.tables.unit, self.tables.high) * 0.49])
+        (events, _), (lengths, _) = self.tables.totals(start)
+        return float(0.9 * self.level * lengths[0] / (self.level + events[0]))
+
+    def _wearing_out(self) -> list[Case]:
+        """A later cost is a weighted mean of the cost now and later rates. If all are high, none can win."""
+        tables = self.tables
+        if isinstance(self.curve, BlockCurve) or not tables.is_smooth:
+            return []
+        horizon = 4 * tables.unit
+        later = {self.x: horizon * 2.0 ** np.arange(0, 200, 1 / 8)}
+        rates, errors = arrays.estimate(self.curve.rate(self.x, self.work), later, decimal=False)
+        lowest = (rates - errors).min()
+        if not (lowest > 0 and rates[-1] >= rates[-2]):
+            return []
+        scan = roots.scan(tables, self.level, self.earliest, horizon, np.empty(0), np.inf)
+        valleys = [v for v in scan.valleys(np.empty(0)) if v.least <= scan.best < lowest]
+        return [self._stationary(_short(v.low, -1), _short(v.high, 1)) for v in valleys]
 
     def best(self) -> Case:
+        with np.errstate(invalid="ignore"):
+            if found := self._wearing_out():
+                return self._cheapest(found)
         if self.ceiling == 0:
             return replace(NEVER, reason="The cost rate tends to 0 as T grows")
         return self._on_lattice() if self.curve.span != 0 else self._anywhere()
@@ -131,14 +165,10 @@ class _Search:
 
     def _anywhere(self) -> Case:
         tables, closed = self.tables, False
-        start = np.array([min(tables.unit, tables.high) * 0.49])
-        (events, _), (lengths, _) = tables.totals(start)
-        # The ratio is above k/T, so no time before this one can win.
-        low = 0.9 * self.level / ((self.level + events[0]) / lengths[0])
         for horizon in self._horizons():
             breaks, places = tables.breaks(horizon)
             end = horizon * (1 - roots.BESIDE) if horizon == tables.high else horizon
-            scan = roots.scan(tables, self.level, low, end, breaks, self.ceiling)
+            scan = roots.scan(tables, self.level, self.earliest, end, breaks, self.ceiling)
             closed = self._floor(horizon, scan.events[-1]) > scan.best
             if closed or self._is_spent(horizon, scan.events[-1]):
                 break
@@ -153,19 +183,15 @@ class _Search:
         if closed or (found and scan.best < self.ceiling * (1 - 1e-6) and isinstance(self.curve, AgeCurve)):
             return self._cheapest(found)
         far, rises = ([], False) if isinstance(self.curve, BlockCurve) else self._far(scan)
-        if isinstance(self.curve, BlockCurve) and scan.signs[-1] < 0 and horizon < tables.high:
-            far = self._later_root(scan)
+        falls = scan.signs[-1] < 0 and scan.ratios[-1] + scan.errors[-1] <= scan.best < self.ceiling
+        if isinstance(self.curve, BlockCurve) and falls and horizon < tables.high:
+            raise PrecisionError("the cost still falls where the law has ended, to double precision")
         return self._cheapest([*found, *far] if rises else [NEVER, *found, *far])
 
     def _is_open(self, place: sp.Expr) -> bool:
         """Where the support ends with no atom, age replacement is the same as running to failure."""
         law = self.curve.law
         return isinstance(self.curve, BlockCurve) or place != law.high or law.atom(place, self.work) != 0
-
-    def _later_root(self, scan: roots.Scan) -> list[Case]:
-        if scan.ratios[-1] + scan.errors[-1] < self.ceiling and scan.ratios[-1] <= scan.ratios.min():
-            raise PrecisionError("the cost still falls where the law has ended, to double precision")
-        return []
 
     def _far(self, scan: roots.Scan) -> tuple[list[Case], bool]:
         """Follow the sign of the slope beyond the scan. Return its valleys, and whether it ends by rising."""
@@ -183,15 +209,15 @@ class _Search:
             places = [end * (1 - sp.S.Half**j) for j in _DOUBLINGS if j > 32]
         else:
             return [], side > 0 and isinstance(curve, RepairCurve)
-        gap = curve.rate(AGE, work)
+        gap = curve.rate(self.x, work)
         if isinstance(curve, AgeCurve):
             # So little of the law is left that the cost is at its limit, and the rate decides the slope.
             gap = gap * curve.price / (self.limit + curve.rebate) - 1
         else:
-            gap = gap * AGE - curve.events(AGE, work) - curve.level
+            gap = gap * self.x - curve.events(self.x, work) - curve.level
         for place in places if not (law.is_atomic or gap.has(Unevaluated, sp.Integral, sp.Sum)) else ():
             try:
-                now = balls.side(_value(sp.Lambda(AGE, gap), fmpq(place.p, place.q), 64))
+                now = balls.side(_value(sp.Lambda(self.x, gap), fmpq(place.p, place.q), 64))
             except (SymrenewError, ZeroDivisionError):
                 break
             if not now:
@@ -221,26 +247,26 @@ class _Search:
     def _stationary(self, low: sp.Rational, high: sp.Rational) -> Case:
         curve, inside = self.curve, self.work.aside()
         if any(place != 0 for place in breaks_of(curve.law.measure)):
-            inside.domain = inside.domain.given(low <= AGE, high >= AGE)
+            inside.domain = inside.domain.given(low <= self.x, high >= self.x)
         events, length, rate = (
-            refine(part(AGE, inside), inside.domain) for part in (curve.events, curve.length, curve.rate)
+            refine(part(self.x, inside), inside.domain) for part in (curve.events, curve.length, curve.rate)
         )
         gap = rate * length - events - curve.level
-        root = equations.root_between(gap, AGE, low, high, self.work.domain)
-        left = sp.Lambda(AGE, rate * length - events)
+        root = equations.root_between(gap, self.x, low, high, self.work.domain)
+        left = sp.Lambda(self.x, rate * length - events)
         if root is not None:
-            return Case(root, stationary_cost(curve, rate, root, self.work), _STATIONARY, equation=left)
-        function, cost = sp.Lambda(AGE, gap / curve.level), sp.Lambda(AGE, curve.cost_of(events, length))
-        return Case(
-            computed(self.names[0], _root, function, low, high),
-            computed(self.names[1], _least, cost, function, low, high),
-            _STATIONARY,
-            equation=left,
-        )
+            return Case(
+                root, stationary_cost(curve, rate, self.x, root, self.work), _STATIONARY, equation=left
+            )
+        # The functions hold no parameter, so they can stay out of the nodes' arguments.
+        function = sp.Lambda(self.x, gap)
+        time = computed(self.names[0], partial(_root, function), low, high)
+        cost = computed(self.names[1], partial(_least, curve, sp.Tuple(events, length), function), low, high)
+        return Case(time, cost, _STATIONARY, equation=left)
 
     def _cheapest(self, cases: list[Case]) -> Case:
         """Return the case with the least cost; of equals, never replacing early, or else the earliest."""
-        if self.limit is None or self.limit is sp.oo:
+        if NEVER in cases and self.limit in (None, sp.oo):
             cases = [case for case in cases if case.cost is not None]
         if not cases:
             raise PrecisionError("the least cost could not be located")
@@ -311,11 +337,12 @@ class _Search:
         return self._point(first + least_whole(rise, sp.S.Zero))
 
 
-def stationary_cost(curve: Curve, rate: sp.Expr, root: sp.Expr, work: Derivation) -> sp.Expr:
+def stationary_cost(curve: Curve, rate: sp.Expr, x: sp.Symbol, root: sp.Expr, work: Derivation) -> sp.Expr:
     """At a stationary point the cost rate equals the marginal cost, price·r(T) − rebate."""
-    cost = curve.price * substitute(work.tidy(rate, AGE), {AGE: root}) - curve.rebate
+    cost = curve.price * substitute(work.tidy(rate, x), {x: root}) - curve.rebate
     if cost.has(sp.CRootOf):
         return cost
-    if not cost.free_symbols and not cost.atoms(sp.Function):
+    surds = [node for node in cost.atoms(sp.Pow) if not node.exp.is_Integer]
+    if len(surds) == 1 and surds[0].base.is_Integer and surds[0].exp == sp.S.Half and cost.is_number:
         cost = sp.radsimp(cost)
     return work.tidy(cost)

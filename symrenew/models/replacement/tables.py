@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+from functools import cached_property
 
 import numpy as np
 import sympy as sp
@@ -14,7 +15,6 @@ from symrenew.core.measures import Lattice
 from symrenew.core.symbols import K
 from symrenew.core.unevaluated import Unevaluated
 from symrenew.lifetimes.derivation import Derivation
-from symrenew.lifetimes.law import AGE
 from symrenew.models.replacement.curves import AgeCurve, BlockCurve, Curve
 from symrenew.models.replacement.repairs import RepairCurve
 from symrenew.numerics import values
@@ -36,13 +36,36 @@ class Tables:
     def __init__(self, curve: Curve, work: Derivation) -> None:
         self.curve, self.work, self.law = curve, work, curve.law
         self.level, self.discount = number(curve.level), number(curve.discount)
-        mean, finite = finite_part(self.law.moment(1, work))
-        self.mean = number(mean) if finite is sp.true else np.inf
         self.high = number(self.law.high)
+        _require_range(self.level)
+
+    @cached_property
+    def mean(self) -> float:
+        mean, finite = finite_part(self.law.moment(1, self.work))
+        return number(mean) if finite is sp.true else np.inf
+
+    @cached_property
+    def formula(self) -> sp.Expr | None:
+        """The distribution function, if it is a formula that doubles can evaluate."""
+        if self.curve.is_endless or self.law.is_atomic:
+            return None
+        formula = self.curve.cdf(self.curve.variable, self.work)
+        return None if formula.has(Unevaluated, sp.Integral, sp.Sum) else formula
+
+    @cached_property
+    def is_smooth(self) -> bool:
+        return self.formula is not None and not self.law.has_atoms and breaks_of(self.law.measure) == [0]
+
+    @cached_property
+    def unit(self) -> float:
+        """About the median of a smooth law, and otherwise the mean or the last break."""
+        if self.is_smooth:
+            times = 2.0 ** np.arange(-660, 660)
+            mass, errors = arrays.estimate(self.formula, {self.curve.variable: times}, decimal=False)
+            if (passed := np.flatnonzero((mass >= 0.5) & (errors < 0.1))).size and passed[0]:
+                return float(times[passed[0]])
         marks = [number(place) for place in breaks_of(self.law.measure)]
-        self.unit = self.mean if 0 < self.mean < np.inf else max(marks) or 1.0
-        if not (1e-200 < self.unit < 1e200 and 1e-200 < self.level < 1e200):
-            raise PrecisionError("the time scale or the ratio of the costs is beyond double precision")
+        return _require_range(self.mean if 0 < self.mean < np.inf else max(marks) or 1.0)
 
     def __call__(self, times: Array) -> tuple[Estimate, Estimate, Estimate]:
         return *self.totals(times), self._rates(times)
@@ -54,7 +77,13 @@ class Tables:
         if isinstance(curve, RepairCurve) and curve.is_endless and self.law.span is not None:
             events = self._summed_shares(curve, times)
         elif isinstance(curve, RepairCurve):
-            events = arrays.sample(curve.events(AGE, self.work), AGE, times, 1e-9, 1e-12 * self.level)
+            events = arrays.sample(
+                curve.events(self.curve.variable, self.work),
+                self.curve.variable,
+                times,
+                1e-9,
+                1e-12 * self.level,
+            )
         else:
             events = values.on_array(curve.counted, "cumulative", times)
         return events, (times, EPS * times)
@@ -72,9 +101,9 @@ class Tables:
             return values.on_array(self.curve.counted, "density", times)
         if self.law.is_atomic:
             return 0 * times, 0 * times
-        rate = self.curve.rate(AGE, self.work)
+        rate = self.curve.rate(self.curve.variable, self.work)
         if not rate.has(Unevaluated, sp.Integral, sp.Sum):
-            return arrays.sample(rate, AGE, times, 1e-8)
+            return arrays.sample(rate, self.curve.variable, times, 1e-8)
         (density, density_error), (mass, mass_error) = (
             values.on_array(self.law.measure, part, times) for part in ("density", "cumulative")
         )
@@ -82,10 +111,9 @@ class Tables:
         return rates, (density_error + abs(rates) * (mass_error + EPS)) / room
 
     def cdf(self, times: Array) -> Estimate:
-        formula = None if self.curve.is_endless or self.law.is_atomic else self.law.cdf(AGE, self.work)
-        if formula is None or formula.has(Unevaluated, sp.Integral, sp.Sum):
+        if self.formula is None:
             return values.on_array(self.law.measure, "cumulative", times)
-        return arrays.sample(formula, AGE, times, 1e-11, 1e-11 * min(self.level, 1))
+        return arrays.sample(self.formula, self.curve.variable, times, 1e-11, 1e-11 * min(self.level, 1))
 
     def _cycle(self, times: Array) -> tuple[Estimate, Estimate]:
         """Integrate F and 1 − F by Gauss's rule, on cells that end at the breaks and shrink towards them."""
@@ -152,6 +180,12 @@ class Tables:
         tails = np.cumsum((alive[1:] * np.diff(times))[::-1])[::-1] / self.mean
         risky = ((1 - self.level) * alive[:-1] - tails > 100 * NEGLIGIBLE) & (times[:-1] <= end)
         return float(1.25 * times[1:][risky].max(initial=self.unit))
+
+
+def _require_range(size: float) -> float:
+    if not 1e-200 < size < 1e200:
+        raise PrecisionError("the time scale or the ratio of the costs is beyond double precision")
+    return size
 
 
 def _allow(count: int) -> None:

@@ -1,0 +1,221 @@
+"""The policies side by side, each at its best time, against running to failure."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from symrenew.core import evaluation
+from symrenew.core.domain import Domain
+from symrenew.core.errors import SymrenewError
+from symrenew.core.refinement import refine
+from symrenew.core.result import Result
+from symrenew.core.sampling import samples
+from symrenew.core.steps import Step, notation
+from symrenew.core.symbols import substitute
+from symrenew.core.unevaluated import Unevaluated
+from symrenew.core.verdict import Verdict
+from symrenew.core.verification import Route
+from symrenew.core.vocabulary import Vocabulary
+from symrenew.lifetimes.aging import BOTH, RISES, moves_of
+from symrenew.lifetimes.derivation import Derivation
+from symrenew.lifetimes.quantity import Checked
+from symrenew.models.replacement.age import AgeReplacement
+from symrenew.models.replacement.checks import TRIAL, least_cost
+from symrenew.models.replacement.curves import h
+from symrenew.models.replacement.optimum import SEARCHED, renamed
+from symrenew.models.replacement.outcome import Case
+from symrenew.models.replacement.periodic import BlockReplacement, MinimalRepair
+from symrenew.models.replacement.policy import Policy
+from symrenew.models.replacement.regimes import below
+
+_RUN, _AGE, _BLOCK, _REPAIR = "run to failure", "age replacement", "block replacement", "minimal repair"
+_SHORT = {_RUN: "run", _AGE: "age", _BLOCK: "block", _REPAIR: "repair"}
+
+
+def _word(name: str) -> sp.Expr:
+    return notation(name, rf"\text{{{{{name}}}}}")
+
+
+def _cost_of(name: str) -> sp.Expr:
+    return sp.Symbol(f"C_{_SHORT[name]}")
+
+
+class PolicyComparison(Vocabulary):
+    """Running to failure, age replacement and block replacement, for one law and one pair of costs.
+
+    With `repair_cost`, the cost of one minimal repair, that policy is compared too.
+
+    Examples
+    --------
+    >>> from symrenew import Exponential, Uniform
+    >>> policies = PolicyComparison(Uniform(0, 1), planned_cost=1, failure_cost=5)
+    >>> policies.best(), policies.saving()
+    (age replacement, 1/5)
+    >>> PolicyComparison(Exponential(1), planned_cost=1, failure_cost=5).best()
+    run to failure
+    """
+
+    def __init__(
+        self,
+        lifetime: Any,
+        *,
+        planned_cost: Any,
+        failure_cost: Any,
+        repair_cost: Any = None,
+        discrete: bool | None = None,
+    ) -> None:
+        work = Derivation("PolicyComparison")
+        work.law(lifetime)
+        work.nonnegative(planned_cost, "planned_cost")
+        work.positive(failure_cost, "failure_cost")
+        shared = {"planned_cost": planned_cost, "discrete": discrete}
+        self._policies: dict[str, Policy] = {
+            _AGE: AgeReplacement(lifetime, failure_cost=failure_cost, **shared),
+            _BLOCK: BlockReplacement(lifetime, failure_cost=failure_cost, **shared),
+        }
+        if repair_cost is not None:
+            work.nonnegative(repair_cost, "repair_cost")
+            self._policies[_REPAIR] = MinimalRepair(lifetime, failure_cost=repair_cost, **shared)
+
+    def _work(self, method: str) -> Derivation:
+        work = Derivation(f"PolicyComparison.{method}", self._policies[_AGE]._curve.law)
+        for policy in self._policies.values():
+            work.inherit(*policy._conditions)
+        return work
+
+    def _cost(self, name: str, work: Derivation) -> Checked:
+        with work.quietly():
+            if name == _RUN:
+                value, check = self._policies[_AGE]._limit(work)
+            else:
+                policy = self._policies[name]
+                value, check = policy._least(work)[0], least_cost(policy._curve)
+        reason = (
+            "The cost of a failure over the mean lifetime" if name == _RUN else f"The least cost of {name}"
+        )
+        value = renamed(value, _SHORT[name])
+        if not isinstance(value, Unevaluated):
+            work.step(_cost_of(name), value, reason)
+        elif not value.free_symbols and not work.laws[0].is_general:
+            work.step(_cost_of(name), evaluation.evaluate(value, 6), f"{reason}, to 6 digits")
+        return value, value if check is sp.nan else check
+
+    def _rivals(self, work: Derivation) -> dict[str, Checked]:
+        """Return the costs of the policies that can win, the plainest first."""
+        found = {
+            name: self._cost(name, work) for name in (_RUN, _AGE, _REPAIR) if name in (_RUN, *self._policies)
+        }
+        reason = "Theorem: no rule that renews the unit at each failure beats the best age"
+        work.steps.append(Step(sp.Le(_cost_of(_AGE), _cost_of(_BLOCK), evaluate=False), reason))
+        return found
+
+    def _show_aging(self, work: Derivation) -> None:
+        law, T = work.laws[0], sp.Symbol("T")
+        moves = (
+            None if law.is_atomic and self._policies[_AGE]._curve.span == 0 else moves_of(law, work.aside())
+        )
+        if moves is None or moves == BOTH:
+            shape = "is not known to be monotone" if moves is None else "is not monotone"
+            work.notes.append(f"The failure rate {shape}, which implies nothing: the costs decide.")
+            return
+        slope = h(T + law.span) - h(T) if law.span is not None else sp.Derivative(h(T), T)
+        if moves == RISES:
+            reason = "The failure rate increases: age replacement pays if h(∞)·μ·(1 − planned/failure) > 1"
+        else:
+            reason = "The failure rate never rises, so replacing a working unit cannot pay"
+        work.steps.append(Step((sp.Ge if moves == RISES else sp.Le)(slope, 0, evaluate=False), reason))
+
+    def cost_rates(self) -> Result:
+        """Return the least cost rates of running to failure, age and block replacement, and minimal repair."""
+        work = self._work("cost_rates")
+        values, checks = zip(*(self._cost(name, work) for name in (_RUN, *self._policies)), strict=True)
+        return work.answer(None, sp.Tuple(*values), sp.Tuple(*checks), TRIAL)
+
+    def best(self) -> Result:
+        """Name the cheapest policy; of equals, the plainest. The answer compares equal to its words.
+
+        The steps give the costs, and what the direction of the failure rate implies.
+        """
+        work = self._work("best")
+        self._show_aging(work)
+        rivals = self._rivals(work)
+        costs = {name: value for name, (value, _) in rivals.items()}
+        with work.quietly():
+            cases = self._policies[_AGE]._optimum(work)
+        pays = _where_finite(cases)
+        if any(case.reason == SEARCHED for case in cases):
+            pays = sp.And(pays, costs[_AGE] < costs[_RUN])
+        branches = [(_word(_AGE), pays), (_word(_RUN), sp.true)]
+        if _REPAIR in costs:
+            branches.insert(0, (_word(_REPAIR), _cheaper(costs[_REPAIR], costs[_AGE], work)))
+        winner = refine(sp.Piecewise(*branches), work.domain)
+        work.step(_word("best"), winner, "The least of the costs")
+        names = (_RUN, *self._policies)
+        checks = [
+            rivals[name][1] if name in rivals else least_cost(self._policies[name]._curve) for name in names
+        ]
+        route = Route(TRIAL, sp.Tuple(*checks), judge=_judge)
+        return replace(work.answer(None, winner, route.reference), _route=route)
+
+    def saving(self, policy: str | None = None) -> Result:
+        """Return the share of the cost of running to failure that the best policy saves.
+
+        `policy` names another: ``"age"``, ``"block"`` or ``"repair"``. A repair policy may save less than 0.
+        """
+        work = self._work("saving")
+        work.laws[0].finite_moment(1, work, "a share of the cost of running to failure")
+        if policy is None:
+            (run, run_check), *others = self._rivals(work).values()
+            shown = sp.Min(*(_cost_of(n) for n in self._policies if n != _BLOCK), evaluate=False)
+            cost, check = others[0][0], sp.Min(*(check for _, check in others), evaluate=False)
+            if len(others) > 1:
+                cost = sp.Piecewise((others[1][0], _cheaper(others[1][0], cost, work)), (cost, True))
+        else:
+            names = {_SHORT[name]: name for name in self._policies}
+            name = names[work.choice(policy, "policy", *names)]
+            (run, run_check), (cost, check) = self._cost(_RUN, work), self._cost(name, work)
+            shown = _cost_of(name)
+        label = _word("saving")
+        work.step(label, 1 - shown / _cost_of(_RUN), "Compare with running to failure")
+        pieces = cost.args if isinstance(cost, sp.Piecewise) else [(cost, sp.true)]
+        value = sp.Piecewise(*((work.tidy(1 - piece / run), condition) for piece, condition in pieces))
+        return work.answer(label, value, 1 - check / run_check, TRIAL)
+
+
+def _where_finite(cases: list[Case]) -> sp.Basic:
+    found, rest = sp.false, sp.true
+    for case in cases:
+        if case.time is not sp.oo:
+            found = sp.Or(found, sp.And(rest, case.condition))
+        else:
+            rest = sp.And(rest, sp.Not(case.condition))
+    return found
+
+
+def _cheaper(cost: sp.Expr, other: sp.Expr, work: Derivation) -> sp.Basic:
+    if sp.Tuple(cost, other).free_symbols or work.laws[0].is_general:
+        return sp.false if cost is sp.oo else below(cost, other, work)
+    return sp.S(evaluation.sign(cost - other) == -1)
+
+
+def _judge(winner: sp.Basic, checks: sp.Basic, domain: Domain) -> Verdict:
+    points = samples(domain, winner.free_symbols | checks.free_symbols, 3)
+    for point in points:
+        try:
+            balls = [evaluation.enclose(substitute(check, point), 30) for check in checks]
+        except SymrenewError as error:
+            return Verdict("undecided", f"{TRIAL}, did not settle it: {error}")
+        costs = dict(zip(_SHORT, balls, strict=False))
+        named = costs.get(str(refine(substitute(winner, point), Domain())))
+        if named is None:
+            return Verdict("undecided", "the answer names no policy that was compared")
+        for name, cost in costs.items():
+            if cost < named:
+                where = {symbol.name: value for symbol, value in point.items()}
+                return Verdict("refuted", f"{name} costs {float(cost):.8g}, not {float(named):.8g}", where)
+    if not points:
+        return Verdict("undecided", "no point that meets the conditions was found")
+    return Verdict("confirmed", f"agrees with {TRIAL}")
