@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: reports test lint
+.PHONY: reports test lint bench
 
 reports: $(VENV)/installed
 	$(BIN)/symrenew report derivations -o reports
@@ -15,6 +15,15 @@ lint: $(VENV)/installed-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The packages that the benchmarks compare with get an environment of their own.
+bench: $(VENV)-bench/installed
+	$(VENV)-bench/bin/python benchmarks/run.py $(PARTS)
+
+$(VENV)-bench/installed: pyproject.toml benchmarks/requirements.txt
+	$(PYTHON) -m venv $(VENV)-bench
+	$(VENV)-bench/bin/python -m pip install --quiet --disable-pip-version-check --editable . -r benchmarks/requirements.txt
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

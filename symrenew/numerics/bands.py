@@ -16,7 +16,7 @@ from symrenew.core import arrays, evaluation, measures
 from symrenew.core.arrays.functions import EPS, Array, Estimate
 from symrenew.core.errors import SymrenewError
 from symrenew.core.measures import UNIT, Combination, Density, Measure, Part, Power, Product, Renewal
-from symrenew.numerics import curves, formulas, leaves, terms
+from symrenew.numerics import curves, formulas, leaves
 from symrenew.numerics.delays import count
 
 # Lengths are in units of a band's top; the damping and the growth are per period.
@@ -31,10 +31,15 @@ _PROBES = np.array([0.51, 0.7, 1.0])
 
 
 def applies(measure: Measure) -> bool:
-    return (
-        terms.places_of(measure) == (0,)
-        and terms.can_be_found(measure)
-        and all(isinstance(leaf, Density) or leaf == UNIT for leaf in measures.leaves(measure))
+    """Say whether the tree has no kink, and cheap formulas for its densities or their transforms."""
+    return all(leaf == UNIT or _is_smooth(leaf) for leaf in measures.leaves(measure))
+
+
+def _is_smooth(leaf: Measure) -> bool:
+    if not isinstance(leaf, Density) or leaf.breaks:
+        return False
+    return not leaves.is_costly(leaf.density) or (
+        formulas.has_formula(leaf) and not formulas.with_delays(leaf)
     )
 
 
@@ -149,7 +154,7 @@ def _series(measure: Measure, part: Part, tops: Array, leads: tuple[int, int]) -
         band = np.maximum(len(tops) - 1 - tops[::-1].searchsorted(times), 0)
         shares = times / tops[band]
         values, growth = fine(band, shares), np.exp(_DAMPING / _PERIOD * shares)
-        errors = (2 * abs(values - rough(band, shares)) + 2 * fine.rounding[band]) * growth
+        errors = (2 * abs(values - rough(band, shares)) + 4 * fine.rounding[band]) * growth
         return values.real * growth, errors + fine.aliasing[band]
 
     return function
@@ -170,11 +175,13 @@ def on_array(measure: Measure, part: Part, times: Array) -> Estimate | None:
             with np.errstate(all="ignore"):
                 function = _series(measure, part, tops, leads)
                 values, errors = function(np.outer(tops, _PROBES).ravel())
+                sizes = (
+                    np.maximum.accumulate(abs(values[::-1]))[::-1] + abs(values[: len(_PROBES)]).max() / 10
+                )
+                if (errors <= _TOLERANCE * sizes * (10 if part == "density" else 1)).all():
+                    return _sampled(function, times, tops)
         except SymrenewError:
             return None
-        sizes = np.maximum.accumulate(abs(values[::-1]))[::-1] + abs(values[: len(_PROBES)]).max() / 10
-        if (errors <= _TOLERANCE * sizes * (10 if part == "density" else 1)).all():
-            return _sampled(function, times, tops)
     return None
 
 
@@ -187,8 +194,14 @@ def _sampled(function: curves.Function, times: Array, tops: Array) -> Estimate:
         values[inside], errors[inside] = function(times)
         return values, errors
     edges = np.append(tops[-1] / 2, tops[::-1])
-    plan = curves.Plan(tops[0], 0.0, 1e-13, 1e-250)
-    curve = curves.fit(function, edges, (np.empty(0), np.empty(0)), plan)
+    plan = curves.Plan(tops[0], 0.0, 2e-13, 1e-250)
+
+    def rows(nodes: Array) -> Estimate:
+        # A panel's ends may lie in another band, so its whole row shares the worst error.
+        found, noise = function(nodes)
+        return found, noise.reshape(-1, curves.DEGREE + 1).max(axis=1).repeat(curves.DEGREE + 1) * 2
+
+    curve = curves.fit(rows, edges, (np.empty(0), np.empty(0)), plan)
     panels = curve.panel(times)
     values[inside] = curves.horner(curve.powers, panels, curve.local(panels, times))
     errors[inside] = curve.errors[panels]

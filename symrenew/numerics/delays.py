@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import heapq
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import lru_cache
@@ -111,6 +112,16 @@ def halves(measure: Power | Product) -> tuple[Measure, Measure]:
     # The largest power of two is split off, so that neighbouring powers share their factors.
     half = 1 << (count(measure) - 1).bit_length() - 1
     return measures.power(measure.base, half), measures.power(measure.base, count(measure) - half)
+
+
+def later_renewals(measure: Measure) -> Renewal | None:
+    """Return U if the measure is F ∗ U, which is U less its unit mass: that saves a convolution."""
+    for factor in measure.factors if isinstance(measure, Product) else ():
+        if isinstance(factor, Renewal) and Counter(measure.args) == Counter(
+            measures.convolve(factor.base, factor).args
+        ):
+            return factor
+    return None
 
 
 class Algebra:

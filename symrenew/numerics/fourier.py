@@ -49,7 +49,7 @@ class Band:
     @property
     def sharpness(self) -> float:
         """The window must also overcome the damping, which is undone at the end."""
-        return 0.7 * self.bits + self.damping / 2
+        return 0.7 * self.bits + (self.damping - 0.9 * self.growth) / 2
 
     @property
     def width(self) -> int:
@@ -115,7 +115,7 @@ class Harmonics:
             )
         # A rising function g has g(x) ≤ s·exp(sx)·G(s); a density may peak, by about the size of the band.
         self.aliasing = abs(values[0]) * band.growth * band.size / band.top
-        self.aliasing *= arb(1.5 * band.growth - band.damping).exp()
+        self.aliasing *= arb(band.growth - band.damping).exp()
 
     def __call__(self, time: arb) -> tuple[arb, bool]:
         """Return the value, and whether more harmonics would improve it."""
@@ -130,6 +130,7 @@ class Harmonics:
             turn = acb(share.mid()).exp_pi_i()
             rough, fine = (polynomial(turn) for polynomial in self.sums)
         # The imaginary parts differ at a jump, where the real parts would agree on its middle.
+        aliasing = self.aliasing * (share * band.growth / 2).exp()
         gain = (share * band.damping / 2).exp() / band.top
-        change, rest = 16 * abs(fine - rough) * gain, (self.radius + self.noise) * gain + self.aliasing
+        change, rest = 16 * abs(fine - rough) * gain, (self.radius + self.noise) * gain + aliasing
         return fine.real * gain + arb(0, (change + rest).upper()), bool(change > 64 * rest)

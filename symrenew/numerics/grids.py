@@ -28,7 +28,7 @@ from symrenew.core.measures import (
     Renewal,
 )
 from symrenew.numerics import atoms, leaves, sequences
-from symrenew.numerics.delays import Ruler, count, halves
+from symrenew.numerics.delays import Ruler, count, halves, later_renewals
 
 MOST_TERMS = 20_000_000
 _DIRECT = 64
@@ -82,6 +82,8 @@ def _row(measure: Measure, leaf: Callable[[Measure], Array], size: int, nudge: f
             return total
         if isinstance(node, Renewal):
             return _geometric(of(node.base) * nudge, size)
+        if (whole := later_renewals(node)) is not None:
+            return np.append(of(whole)[0] - 1, of(whole)[1:])
         if isinstance(node, Power) and count(node) < 2:
             return of(measures.power(node.base, count(node)))
         if isinstance(node, Power | Product):

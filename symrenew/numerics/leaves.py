@@ -56,8 +56,10 @@ def value_from_other_part(leaf: Density, part: Part, t: sp.Expr, bits: int) -> a
         return widened(fine, rough - fine)
 
 
+@lru_cache(maxsize=512)
 def is_costly(function: sp.Lambda) -> bool:
-    return bool(function.has(sp.Integral, Unevaluated))
+    """Say whether each value of the function takes a calculation of its own."""
+    return any(node.free_symbols for node in function.expr.atoms(sp.Integral, sp.Derivative, Unevaluated))
 
 
 def sample(function: sp.Lambda, places: Array, tolerance: float = _TOLERANCE, floor: float = 0) -> Estimate:
@@ -70,7 +72,7 @@ def breaks_of(leaf: Density) -> Array:
 
 
 def _by_density(leaf: Density) -> bool:
-    return bool(leaf.cumulative.has(sp.Integral)) and not is_costly(leaf.density)
+    return is_costly(leaf.cumulative) and not is_costly(leaf.density)
 
 
 @lru_cache(maxsize=256)

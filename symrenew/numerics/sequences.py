@@ -37,15 +37,15 @@ def masses(leaf: Lattice, how_many: int) -> list[arb]:
 
 
 @lru_cache(maxsize=16)
-def _significant(leaf: Lattice, how_many: int) -> int:
-    """Return how many masses come before those that are too small for a double."""
+def _significant(leaf: Lattice, how_many: int, faint: float) -> int:
+    """Return how many masses come before those that are all below `faint`."""
     if how_many > _MOST_MASSES:
         raise PrecisionError("no digit could be guaranteed: there are too many atoms before this time")
     if how_many <= SHORT:
         return how_many
     places = {leaf.mass.variables[0]: np.arange(how_many, dtype=float)}
     values, errors = arrays.estimate(leaf.mass.expr, places, decimal=False)
-    return int(np.max(np.flatnonzero(~(abs(values) + errors < NEGLIGIBLE)), initial=0)) + 1
+    return int(np.max(np.flatnonzero(~(abs(values) + errors < faint)), initial=0)) + 1
 
 
 def terms_before(leaf: Lattice, scale: Ruler, size: int) -> int:
@@ -59,10 +59,11 @@ def _leaf(leaf: Point | Lattice, scale: Ruler, size: int, whole: bool) -> Ratio:
     span, wanted = scale.ticks(leaf.span), terms_before(leaf, scale, size)
     if not wanted:
         return arb_poly(), arb_poly([1])
-    found = masses(leaf, wanted if whole else _significant(leaf, wanted))
+    faint = max(NEGLIGIBLE, 0.5 ** (ctx.prec // 2))
+    found = masses(leaf, wanted if whole else _significant(leaf, wanted, faint))
     if len(found) < wanted:
         # The masses left out move a term by no more than this does at any earlier place.
-        found[0] += arb(0, NEGLIGIBLE * wanted)
+        found[0] += arb(0, faint * wanted)
     row = [0] * ((len(found) - 1) * span + 1)
     row[::span] = found
     return arb_poly(row).left_shift(scale.ticks(leaf.offset)), arb_poly([1])

@@ -12,7 +12,7 @@ from functools import lru_cache
 import sympy as sp
 from flint import arb, arb_poly, ctx
 
-from symrenew.core import evaluation, measures
+from symrenew.core import measures
 from symrenew.core.evaluation import balls
 from symrenew.core.measures import UNIT, Combination, Density, Measure, Part, Power, Product, Renewal
 from symrenew.core.symbols import apply
@@ -120,8 +120,8 @@ def _in_time(measure: Measure, part: Part, step: sp.Expr, size: int, bits: int) 
     return found
 
 
-def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int) -> arb | None:
-    """Return the continuous part at t > 0 to `bits` bits, or None if this is not the way."""
+def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int, *, patient: bool = False) -> arb | None:
+    """Return the continuous part at t > 0 to `bits` bits, or None if that takes too many terms."""
     terms = [_terms(leaf) for leaf in measures.leaves(measure)]
     if None in terms:
         return None
@@ -131,7 +131,7 @@ def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int) -> arb | None:
     step = next(iter(decays))[1]
     with ctx.workprec(30):
         reach = max(float(abs(number(rate)) * number(t) ** number(step)) for rate, _ in decays)
-    most = max(256, 2 * bits)
+    most = max(2048 if patient else 256, 2 * bits)
     if not 4 * reach < most:
         return None
     size, precision = (

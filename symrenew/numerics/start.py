@@ -26,7 +26,7 @@ def _pair(measure: Measure) -> tuple[sp.Expr, sp.Expr]:
         if isinstance(first, Point) and evaluation.sign(first.place) == 1:
             return sp.S.Zero, sp.S.Zero
         (a, f), (b, g) = _pair(first), _pair(second)
-        if f.is_infinite and g.is_infinite:
+        if f.is_infinite and g.is_infinite and a == b == 0:
             return a * b, sp.nan
         return a * b, (a * g if a != 0 else a) + (b * f if b != 0 else b)
     if isinstance(measure, Density):

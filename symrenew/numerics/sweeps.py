@@ -14,6 +14,7 @@ from symrenew.numerics.sequences import SHORT
 
 # A double stands for the decimal that it prints as, so a time this close to an atom is on it.
 _ON_ATOM = 8 * EPS
+_EXACT_TICKS = 256
 _POOR = 1e-9
 _DEPTHS = (1e-12, 1e-12, 1e-50)
 
@@ -28,7 +29,11 @@ def _jumps(measure: Measure, part: Part, times: Array) -> Estimate:
         index = (ticks * (1 + _ON_ATOM)).astype(int).clip(max=last)
         counted = (index >= ticks * (1 - _ON_ATOM)) | (part == "cumulative")
         values, errors = grids.on_lattice(measure, scale, last + 1, part == "cumulative")
-        return values[index] * counted, errors[index] * counted
+        values, errors = values[index] * counted, errors[index] * counted
+        # The first masses may be far below the rounding of a long FFT.
+        if (early := ticks < _EXACT_TICKS).any():
+            values[early], errors[early] = _jumps(measure, part, times[early])
+        return values, errors
     places, masses = atoms.listing(measure, horizon)
     after = places.searchsorted(times * (1 + _ON_ATOM), "right")
     if part == "cumulative":

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -20,7 +21,7 @@ from symrenew.numerics.sequences import number
 _MOST_KINKS = 400
 # In products of two numbers.
 _BUDGET = 1_500_000
-_MOST_GROWTH = 4096
+_MOST_GROWTH = 8192
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,12 @@ def are_formulas(measure: Measure) -> bool:
 
 def can_be_found(measure: Measure) -> bool:
     """Say whether every density has a closed transform, or is cheap enough to integrate."""
-    return all(_is_plain(leaf) or not leaves.is_costly(leaf.density) for leaf in leaves.densities(measure))
+    return all(
+        _is_plain(leaf)
+        or not leaves.is_costly(leaf.density)
+        or not (leaf.breaks or leaves.is_costly(leaf.cumulative))
+        for leaf in leaves.densities(measure)
+    )
 
 
 def places_of(measure: Measure) -> tuple[sp.Expr, ...]:
@@ -77,6 +83,8 @@ class _Transforms(Algebra):
         if formulas.has_formula(leaf) and not (leaf.breaks and kinks):
             return {0: self._formula(leaf)}
         length = leaves.scale(leaf, 2.0 ** min(max(band.level + 1, -1000), 1000))
+        if leaves.is_costly(leaf.density):
+            return {0: band.nodes * spectra.of_density(leaf.cumulative, length, band)}
         total: Series = {}
         for start, function in branches.onsets(leaf):
             if kinks and (place := kinks.scale.ticks(start)) <= kinks.last:
@@ -102,17 +110,38 @@ class _Transforms(Algebra):
         return spectra.of_masses([(tick * place, mass) for place, mass in found.items()], self.band, error)
 
 
+@lru_cache(maxsize=256)
+def _growth(measure: Measure, level: int, kinks: Kinks | None) -> int:
+    """Return a rate of growth just beyond every pole, found at low precision."""
+
+    def suffices(growth: int) -> bool:
+        band = Band(level, 16, 0, growth)
+        try:
+            with ctx.workprec(band.precision + 32):
+                _Transforms(band, kinks and replace(kinks, last=0)).of(measure)
+        except _TooSteep:
+            return False
+        return True
+
+    low, high = 2, 8
+    while not suffices(high):
+        low, high = high, 4 * high
+        if high > _MOST_GROWTH:
+            raise PrecisionError("no digit could be guaranteed: the solution grows too fast")
+    while high - low > 6 + high // 16:
+        middle = (low + high) // 2
+        low, high = (low, middle) if suffices(middle) else (middle, high)
+    return high + 2
+
+
 @lru_cache(maxsize=64)
 def transforms(measure: Measure, band: Band, kinks: Kinks | None) -> tuple[Band, Series]:
     """Return the band with the growth that it needs, and the terms of the continuous part."""
-    while band.growth <= _MOST_GROWTH:
-        with ctx.workprec(band.precision + 32):
+    for steep in (False, True):
+        band = replace(band, growth=_growth(measure, band.level, kinks)) if steep else band
+        with ctx.workprec(band.precision + 32), suppress(_TooSteep):
             algebra = _Transforms(band, kinks)
-            try:
-                whole, jumps = algebra.of(measure), algebra.of(measures.atomic_part(measure))
-            except _TooSteep:
-                band = replace(band, growth=4 * band.growth)
-                continue
+            whole, jumps = algebra.of(measure), algebra.of(measures.atomic_part(measure))
             return band, {a: x - jumps.get(a, 0) for a, x in whole.items() if isinstance(x, np.ndarray)}
     raise PrecisionError("no digit could be guaranteed: the solution grows too fast")
 

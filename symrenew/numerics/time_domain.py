@@ -6,7 +6,6 @@ Every node becomes atoms, which `atoms` supplies exactly, and a curve. No transf
 from __future__ import annotations
 
 import math
-from collections import Counter
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -17,14 +16,15 @@ from flint import arb
 from symrenew.core import evaluation, measures
 from symrenew.core.arrays.functions import EPS, Array, Estimate
 from symrenew.core.errors import PrecisionError
+from symrenew.core.evaluation import balls
 from symrenew.core.measures import Combination, Density, Measure, Part, Power, Renewal
 from symrenew.numerics import atoms, leaves
 from symrenew.numerics.convolution import Atoms, convolved, superposed
 from symrenew.numerics.curves import CLOSE, DEGREE, Curve, Plan, horner
-from symrenew.numerics.delays import count, halves
+from symrenew.numerics.delays import count, halves, later_renewals
 from symrenew.numerics.volterra import renewal_curve
 
-_DEPTHS = (leaves.DEPTH, 1e-12, 1e-50, 1e-250)
+_LEAST_DEPTH = 1e-250
 _ONE = Atoms(np.zeros(1), np.ones(1))
 
 
@@ -55,12 +55,8 @@ def _curve(measure: Measure, listed: Atoms, plan: Plan) -> Curve | None:
         return forcing and base.curve and renewal_curve(base.atoms, base.curve, listed, forcing, plan)
     if isinstance(measure, Power) and count(measure) < 2:
         return _parts(measures.power(measure.base, count(measure)), plan).curve
-    for factor in measure.args:
-        # F ∗ U is U less its unit mass, which saves a convolution.
-        if isinstance(factor, Renewal) and Counter(measure.args) == Counter(
-            measures.convolve(factor.base, factor).args
-        ):
-            return _parts(factor, plan).curve
+    if (whole := later_renewals(measure)) is not None:
+        return _parts(whole, plan).curve
     first, second = (_parts(factor, plan) for factor in halves(measure))
     both = first.curve and second.curve and convolved(first.curve, second.curve, plan)
     return _sum([(first.atoms, second.curve), (second.atoms, first.curve), (_ONE, both)], plan)
@@ -87,14 +83,14 @@ def frequency(measure: Measure, t: float, bits: int) -> float:
     Ripples die exponentially. One that matters at t is therefore still large enough, at an earlier
     time, to have forced the panels there to be narrow.
     """
-    curve = _solved(measure, t, _DEPTHS[0])
+    curve = _solved(measure, t, leaves.DEPTH)
     if curve is None:
         return 0.0
     first, last = curve.panel(t * min(0.9, 32 / bits) * np.array([0.6, 1]))
     return float(DEGREE / np.diff(curve.edges)[first : last + 1].max())
 
 
-def on_array(measure: Measure, part: Part, times: Array, depth: float = _DEPTHS[0]) -> Estimate:
+def on_array(measure: Measure, part: Part, times: Array, depth: float = leaves.DEPTH) -> Estimate:
     """Return the continuous part's cumulative function or density at times ≥ 0, not all 0."""
     curve = _solved(measure, float(times.max()), depth)
     if curve is None:
@@ -116,25 +112,29 @@ def _density(curve: Curve, times: Array) -> Estimate:
     return horner(curve.slopes, panels, local), 2 * curve.errors[panels] * steepness
 
 
-def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int) -> arb:
-    """Return the continuous part at t > 0, to at most about 40 bits."""
+def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int, least: float = _LEAST_DEPTH) -> arb:
+    """Return the continuous part at t > 0, to at most about 43 bits.
+
+    A value that is small beside the rest of its curve is worked out again, down to the depth `least`.
+    """
     place = float(evaluation.enclose(t, 60))
     times = np.array([place])
     if part == "density" and any(number.q > 10**9 for number in t.atoms(sp.Rational)):
         # In doubles, a time just before a jump cannot be told from the time of the jump.
         times = np.array([place, place * (1 - 4 * CLOSE)])
-    best = None
-    for depth in _DEPTHS:
+
+    def at(depth: float) -> arb:
+        values, errors = on_array(measure, part, times, depth)
+        return arb(values[0], errors.max() + np.ptp(values) + 1e-290)
+
+    depth, best = leaves.DEPTH, at(leaves.DEPTH)
+    while depth > least and (reached := balls.accuracy(best)) < min(bits, 36):
+        depth = max(depth * 1e-12 if reached > 0 or depth == leaves.DEPTH else depth**2 * 1e-20, least)
         try:
-            values, errors = on_array(measure, part, times, depth)
+            deeper = at(depth)
         except PrecisionError:
-            if best is None:
-                raise
             break
-        error = errors.max() + np.ptp(values) + 1e-290
-        if best is not None and not 8 * error < best.rad():
+        if not 8 * deeper.rad() < best.rad():
             break
-        best = arb(values[0], error)
-        if error <= abs(values[0]) * 2.0 ** -min(bits, 30):
-            break
+        best = deeper
     return best

@@ -79,7 +79,14 @@ def _watched(measure: Measure, part: Part, t: sp.Expr, bits: int) -> tuple[arb, 
     time = float(evaluation.enclose(t, 60))
     frequency: float | None = 0.0
     latest = _MOST_LIFETIMES * max(leaves.scale(leaf, time) for leaf in leaves.densities(measure))
-    rough = time_domain.enclose(measure, part, t, bits) if time < latest else balls.unknown()
+    rough = time_domain.enclose(measure, part, t, bits, leaves.DEPTH) if time < latest else balls.unknown()
+    # Inversion pays dearly for a tiny value or for very many digits, and the series does not.
+    if balls.accuracy(rough) < 4 or bits > 300:
+        found = series.enclose(measure, part, t, bits, patient=True)
+        if found is not None:
+            return found, False
+    if time < latest:
+        rough = time_domain.enclose(measure, part, t, bits)
     if balls.accuracy(rough) >= bits:
         return rough, True
     if measure.has(Renewal):

@@ -86,7 +86,12 @@ def _panel(atoms: Atoms, kernel: Curve, forcing: Curve, past: Curve) -> tuple[Ar
         near = atoms.places < right - left
         local = np.maximum(2 * (offsets[:, None] - atoms.places[near]) / (right - left) - 1, -1)
         matrix -= np.einsum("ikj,k->ij", chebvander(local, DEGREE)[..., 1:] - _AT_LEFT, atoms.masses[near])
-    inverse = np.linalg.inv(matrix)
+    try:
+        inverse = np.linalg.inv(matrix)
+    except np.linalg.LinAlgError:
+        raise PrecisionError(
+            "no digit could be guaranteed: the time is too late for double precision"
+        ) from None
     series = inverse @ known
     gain = max(1.0, abs(inverse[0]).sum())
     return np.append(past.powers[0, -1] - series @ _AT_LEFT, series), gain

@@ -59,7 +59,7 @@ def mend(
     """Work out the `poor` entries of `found` again, in ball arithmetic."""
     function, (values, errors) = compiled_for_balls(expr), found
     costly = expr.has(Unevaluated, sp.Integral)
-    bits = 40 if costly else 53
+    bits = 32 if costly else 53
     most, usual = 200 if costly else _MOST_BITS, bits + GUARD
     for position in np.flatnonzero(poor):
         numbers = {symbol: float(column[position]) for symbol, column in points.items()}

@@ -19,16 +19,25 @@ from symrenew.core.unevaluated import Unevaluated
 
 _FORMULA_TOLERANCE = 1e-12
 _LOOSEST = 1e-7
+_MANY = 200
 
 
 class Vectorised:
     """An answer as a function of NumPy arrays, which broadcast against each other.
 
     Arguments are given in order or by name. A formula is right to 12 digits or more at each point.
-    A quantity with no closed form usually has 10 or more; `with_error` says how many.
+    A quantity with no closed form usually has 10 or more, and so has a long sum at hundreds of times;
+    `with_error` says how many.
     """
 
-    def __init__(self, expr: sp.Basic, symbols: Sequence[sp.Symbol], conditions: Sequence[sp.Basic]) -> None:
+    def __init__(
+        self,
+        expr: sp.Basic,
+        symbols: Sequence[sp.Symbol],
+        conditions: Sequence[sp.Basic],
+        same: sp.Basic | None,
+    ) -> None:
+        self._same = same if _is_quicker(same, expr, symbols) else None
         self._parts = expr.args if isinstance(expr, sp.Tuple | sp.FiniteSet) else (expr,)
         self._expr, self._symbols = expr, tuple(symbols)
         if not all(isinstance(part, sp.Expr) for part in self._parts):
@@ -92,16 +101,27 @@ class Vectorised:
                 if Domain().decide(substitute(condition, {s: exact(x) for s, x in values.items()})) is False:
                     raise SymrenewError(f"this answer needs {text(condition)}, which fails for {_at(values)}")
 
+    def _swept(self, points: dict[sp.Symbol, Array], constants: dict[sp.Symbol, sp.Expr]) -> Estimate | None:
+        """Solve once for many times, where a formula would add up a long sum for each."""
+        if self._same is None or not any(len(column) > _MANY for column in points.values()):
+            return None
+        if not all(node.measure.free_symbols <= set(constants) for node in self._same.atoms(Unevaluated)):
+            return None
+        try:
+            return estimate(self._same, points, decimal=True)
+        except PrecisionError:
+            return None
+
     def _part(self, expr: sp.Expr, points: dict[sp.Symbol, Array], strict: bool) -> Estimate:
         self._check(points)
         constants = {s: exact(float(x[0])) for s, x in points.items() if len(x) > 1 and (x == x[0]).all()}
         if constants and expr.has(sp.RootSum):
             expr = substitute(expr, constants)
-        values, errors = found = estimate(expr, points, decimal=True)
-        if expr.has(Unevaluated):
+        swept = self._swept(points, constants)
+        values, errors = found = swept or estimate(expr, points, decimal=True)
+        poor = ~(errors <= _FORMULA_TOLERANCE * abs(values) + NEGLIGIBLE) | np.isinf(errors)
+        if expr.has(Unevaluated) or (swept is not None and poor.sum() > _MANY):
             poor = _lost(values, errors)
-        else:
-            poor = ~(errors <= _FORMULA_TOLERANCE * abs(values) + NEGLIGIBLE) | np.isinf(errors)
         mend(expr, points, found, poor, decimal=True)
         if strict and poor.any() and (lost := np.flatnonzero(_lost(values, errors))).size:
             place = _at({symbol: float(column[lost[0]]) for symbol, column in points.items()})
@@ -109,6 +129,15 @@ class Vectorised:
                 f"too few digits could be guaranteed at {place}; with_error gives what is known"
             )
         return found
+
+
+def _is_quicker(same: sp.Basic | None, expr: sp.Basic, symbols: Sequence[sp.Symbol]) -> bool:
+    if not (isinstance(same, sp.Expr) and isinstance(expr, sp.Expr) and same.free_symbols <= set(symbols)):
+        return False
+    lengths = [last - first for total in expr.atoms(sp.Sum) for _, first, last in total.limits]
+    nodes = same.atoms(Unevaluated)
+    is_long = any(length.free_symbols or length > _MANY // 10 for length in lengths)
+    return is_long and bool(nodes) and all(hasattr(node, "on_array") for node in nodes)
 
 
 def _lost(values: Array, errors: Array) -> Array:
@@ -123,7 +152,13 @@ def _at(values: dict[sp.Symbol, float]) -> str:
 
 
 def vectorise(
-    expr: sp.Basic, symbols: Sequence[sp.Symbol], conditions: Sequence[sp.Basic] = ()
+    expr: sp.Basic,
+    symbols: Sequence[sp.Symbol],
+    conditions: Sequence[sp.Basic] = (),
+    same: sp.Basic | None = None,
 ) -> Vectorised:
-    """Return `expr` as a function of arrays of values for `symbols`, which must meet `conditions`."""
-    return Vectorised(expr, symbols, conditions)
+    """Return `expr` as a function of arrays of values for `symbols`, which must meet `conditions`.
+
+    `same` is the same quantity in nodes that solve for many times at once. It stands in for long sums.
+    """
+    return Vectorised(expr, symbols, conditions, same)

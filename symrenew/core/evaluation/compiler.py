@@ -52,8 +52,18 @@ def compiled(expr: sp.Basic) -> Compiled:
     function = _compound(expr)
     if isinstance(expr, Unevaluated) or expr.free_symbols:
         return function
-    at_precision = lru_cache(maxsize=4)(lambda bits: function({}))
-    return lambda scope: at_precision(ctx.prec)
+    best: list[tuple[int, Value]] = []
+    step = 128 if expr.has(sp.Integral) else 1
+
+    def constant_value(scope: Scope) -> Value:
+        """Keep the most precise value so far: quadrature asks for a constant at many precisions."""
+        if not best or best[0][0] < ctx.prec:
+            bits = ctx.prec if not best else -(-ctx.prec // step) * step
+            with ctx.workprec(bits):
+                best[:] = [(bits, function({}))]
+        return best[0][1]
+
+    return constant_value
 
 
 def _compound(expr: sp.Basic) -> Compiled:

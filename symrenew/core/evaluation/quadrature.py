@@ -23,6 +23,7 @@ End = Callable[[], Value]
 Integrand = Callable[[arb], Value]
 
 _REACH = 10  # the last node is exp(−π·sinh 10), about 10⁻¹⁵⁰⁰⁰, from its end
+_MOST_EXTRA = 60_000
 
 
 def fixed(value: Value) -> End:
@@ -57,7 +58,7 @@ class _Piece:
         offset, weight = direction * distance * self.width, weight * self.width
         place = end()
         extra = 0 if place == 0 else max(0, balls.magnitude(place) - balls.magnitude(offset))
-        bits = ctx.prec + (extra + 31) // 64 * 64
+        bits = ctx.prec + (min(extra, _MOST_EXTRA) + 31) // 64 * 64
         value = None
         for _ in range(4):
             with ctx.workprec(bits):
