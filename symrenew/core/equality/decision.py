@@ -55,7 +55,9 @@ def _concrete(claim: Claim, close: Closer, thorough: bool) -> Verdict:
 def _general(claim: Claim, close: Closer, thorough: bool) -> Verdict:
     if thorough and (how := prove(claim, close)):
         return Verdict("proved", f"{how}, for every law")
-    verdict = for_each_law(claim, lambda concrete: _concrete(concrete, close, thorough))
+    # Several laws make up for fewer points under each, and a proof for one law would settle nothing.
+    brief = claim.relation == "=" and claim.has(sp.Sum, sp.Integral)
+    verdict = for_each_law(claim, lambda concrete: _concrete(concrete, close, thorough and not brief))
     if verdict and not claim.has(sp.core.function.AppliedUndef):
         # A claim about moments alone can be tried at far more values than there are laws to hand.
         free = _concrete(replace(claim, instances=()), close, thorough)

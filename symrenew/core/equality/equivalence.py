@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from symrenew.core.equality.claim import Claim, solved
 from symrenew.core.equality.decision import for_each_law
-from symrenew.core.equality.normal import normal
+from symrenew.core.equality.normal import factorised, normal
 from symrenew.core.equality.points import Plan, brackets
 from symrenew.core.equality.proof import FAILURES, Closer, unchanged
 from symrenew.core.equality.values import MARGIN, is_costly, literal_bits, shown, value_at
@@ -65,7 +65,9 @@ def _differ_by_a_unit(sides: list[sp.Expr], claim: Claim) -> str | None:
     first, second = map(field.fraction, sides)
     if not first or not second:
         return None if first or second else "both equations hold everywhere"
-    counts = [{field.polynomial(poly): n for poly, n in field.factors(side)[1]} for side in (first, second)]
+    counts = [
+        {field.polynomial(poly): n for poly, n in factorised(field, side)[1]} for side in (first, second)
+    ]
     divisors = False
     for factor in counts[0].keys() | counts[1].keys():
         powers = [count.get(factor, 0) for count in counts]
@@ -152,7 +154,9 @@ def _factors(expr: sp.Expr, symbol: sp.Symbol) -> list[sp.Expr]:
     if expr.has(sp.nan, sp.zoo) or symbol not in expr.free_symbols:
         return []
     field = Field([expr])
-    factors = [field.polynomial(poly) for poly, count in field.factors(field.fraction(expr))[1] if count > 0]
+    factors = [
+        field.polynomial(poly) for poly, count in factorised(field, field.fraction(expr))[1] if count > 0
+    ]
     return [factor for factor in factors if symbol in factor.free_symbols and not isinstance(factor, sp.exp)]
 
 

@@ -9,17 +9,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import sympy as sp
 
 from symrenew.core.domain import Domain
-from symrenew.core.polynomials import Field, cancel, is_zero
+from symrenew.core.polynomials import Field, Fraction, cancel, is_zero, rational
 from symrenew.core.refinement import refine
 from symrenew.core.symbols import substitute
 from symrenew.core.unevaluated import Unevaluated
 
 _LONGEST_SHIFT = 64
 _LARGEST_POWER = 400
+_HIGHEST_DEGREE = 120
+_LARGEST_SUMS = 200  # operations, with those of an inner sum counted twice
 _BOUND = tuple(sp.Dummy(f"v{depth}") for depth in range(8))
 _FAR = sp.Dummy("far")
 _PRIMITIVE = {sp.Sum: sp.Function("summed to"), sp.Integral: sp.Function("integrated to")}
@@ -44,8 +47,20 @@ def normal(expr: sp.Expr, domain: Domain) -> sp.Expr:
     return _Rewriter(domain)(expr)
 
 
+def factorised(field: Field, fraction: Fraction) -> tuple[sp.Rational, list]:
+    """Factor a fraction, unless that would take minutes: exp(−5929/9) alone is of degree 5929."""
+    parts = [
+        (poly, count) for poly, count in ((fraction.top, 1), (fraction.bottom, -1)) if not poly.is_constant()
+    ]
+    if all(len(poly) == 1 or poly.total_degree() <= _HIGHEST_DEGREE for poly, _ in parts):
+        return field.factors(fraction)
+    return (rational(fraction.top.leading_coefficient()) if fraction.top.is_constant() else sp.S.One), parts
+
+
 def _is_huge(expr: sp.Expr) -> bool:
     """Whether multiplying out would take too long."""
+    if sum(sp.count_ops(total) for total in expr.atoms(sp.Sum)) > _LARGEST_SUMS:
+        return True
     sizes = ((len(power.base.args), abs(power.exp)) for power in expr.atoms(sp.Pow) if power.base.is_Add)
     return any(n.is_Rational and (n > _LARGEST_POWER or sp.binomial(int(n) + k, k) > 10**6) for k, n in sizes)
 
@@ -59,6 +74,9 @@ class _Rewriter:
     from_zero: bool = False
 
     def __call__(self, expr: sp.Expr) -> sp.Expr:
+        return expr if expr.is_Atom else _remembered(self, expr)
+
+    def rewritten(self, expr: sp.Expr) -> sp.Expr:
         if expr.is_Add or expr.is_Mul:
             return expr.func(*map(self, expr.args))
         if isinstance(expr, sp.Sum | sp.Integral) and self.depth < len(_BOUND):
@@ -121,7 +139,7 @@ class _Rewriter:
         if expr.has(sp.I, sp.oo, -sp.oo) or expr == 0:
             return [], expr
         field = Field([expr])
-        content, factors = field.factors(field.fraction(expr))
+        content, factors = factorised(field, field.fraction(expr))
         known, rest = [(abs(content), sp.S.One)], sp.sign(content)
         for poly, count in factors:
             factor = field.polynomial(poly)
@@ -257,6 +275,9 @@ class _Rewriter:
         return _PRIMITIVE[kind](part, start + 1) + sp.sign(shift) * sp.Add(*map(self, terms))
 
 
+_remembered = lru_cache(maxsize=8192)(_Rewriter.rewritten)
+
+
 def _shift(expr: sp.Expr) -> tuple[sp.Expr, int]:
     """Write `expr` as something whose constant term lies in [0, 1), plus a small whole number."""
     shift = int(sp.floor(expr.as_coeff_Add(rational=True)[0]))
@@ -271,7 +292,7 @@ def _separated(expr: sp.Expr, v: sp.Symbol) -> Iterator[tuple[sp.Expr, sp.Expr]]
             continue
         field = Field([term])
         fraction = field.fraction(term)
-        content, factors = field.factors(replace(fraction, top=field.ring.constant(1)))
+        content, factors = factorised(field, replace(fraction, top=field.ring.constant(1)))
         divisor = content * sp.Mul(*(field.polynomial(poly) ** count for poly, count in factors))
         for monomial in sp.Add.make_args(field.polynomial(fraction.top)):
             yield (monomial * divisor).as_independent(v, as_Add=False)

@@ -22,8 +22,9 @@ Closer = Callable[[sp.Expr, Domain], sp.Expr]
 FAILURES = (ArithmeticError, NotImplementedError, TypeError, ValueError, BasePolynomialError)
 
 _MOST_CASES = 120
-_MOST_VALUES = 12
-_LARGEST_SIGNED = 60  # operations in an expression whose sign is sought
+_MOST_VALUES = 64
+_MOST_STEPS = 12
+_LARGEST_SIGNED = 30  # operations in an expression whose sign is sought
 _LONGEST_PERIOD = 6
 _SMOOTH = (sp.exp, sp.sin, sp.cos, sp.sinh, sp.cosh, sp.erf, sp.erfc)
 
@@ -63,6 +64,12 @@ class _Prover:
             return True
         if self.tried > _MOST_CASES:
             return False
+        # A table with a row for each value is far cheaper to look up than to refine.
+        if any(
+            len(table.args) > _MOST_STEPS for table in sp.Tuple(claim.left, claim.right).atoms(sp.Piecewise)
+        ):
+            rows = _by_value(claim, spent)
+            return rows is not None and all(self.holds(case, spent) for case in rows[1])
         left, right = refine(claim.left, domain), refine(claim.right, domain)
         if left.has(sp.nan, sp.zoo) or right.has(sp.nan, sp.zoo):
             return False
@@ -94,6 +101,7 @@ class _Prover:
     def _by_induction(self, claim: Claim, spent: frozenset) -> bool:
         gap = claim.left - claim.right
         counted = {s for total in gap.atoms(sp.Sum) for s in total.limits[-1][2].free_symbols}
+        counted -= {s for total in gap.atoms(sp.Sum) for s in total.function.free_symbols}
         for n in sorted(counted & claim.symbols - spent, key=str):
             first = _only_start(claim.domain, n)
             if first is None or not claim.domain.is_integer(n):
@@ -188,7 +196,7 @@ def _switches(expr: sp.Basic, domain: Domain) -> Iterator[sp.Expr]:
     elif isinstance(expr, sp.floor | sp.ceiling) and expr.free_symbols:
         side = 1 if isinstance(expr, sp.floor) else -1
         span = floor_range(side * expr.args[0], domain)
-        if span and 0 < span[1] - span[0] <= _MOST_VALUES:
+        if span and 0 < span[1] - span[0] <= _MOST_STEPS:
             yield side * expr.args[0] - span[0] - 1
 
 

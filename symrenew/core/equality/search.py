@@ -27,7 +27,7 @@ _POWERS = tuple(R(10) ** k for k in (-1, 2, -2, 3, -3, 4, -4, 6, -6))
 _MOST_EFFORT = {"piece": 60_000, "breakpoint": 3000, "moderate": 1500, "extreme": 150}
 _BUDGET = 6000
 _COSTLY_POINTS = 6
-_MOST_COSTLY_POINTS = 24
+_MOST_COSTLY_POINTS = 120
 _DESCENTS = 5
 _DEEP_POINTS, _DEEP_FINENESS = 3, 800
 
@@ -61,7 +61,12 @@ class Search:
     def first_look(self) -> Verdict | None:
         """Test every piece and breakpoint along each symbol."""
         visits = [visit for visit in self.visits if visit.role in ("piece", "breakpoint")]
-        return self._run(visits[:_MOST_COSTLY_POINTS] if self.probe.costly else visits)
+        most = _MOST_COSTLY_POINTS if self.thorough else 2 * _COSTLY_POINTS
+        if self.probe.costly and self.thorough and len(visits) > most:
+            self.doubts.append(
+                f"there are too many pieces to evaluate them all: {len(visits)} points are needed"
+            )
+        return self._run(visits[:most] if self.probe.costly else visits)
 
     def second_look(self) -> Verdict | None:
         """Test everywhere else that can be afforded."""
@@ -102,7 +107,11 @@ class Search:
             if cost > _MOST_EFFORT[role] and self.plan.symbols:
                 self.doubts += [f"a sum is too long to evaluate{place(point)}"] if role == "piece" else []
                 continue
-            if role in ("moderate", "extreme") and cost > 1 and self.spent > _BUDGET:
+            if (
+                role in ("moderate", "extreme")
+                and cost > 1
+                and self.spent > _BUDGET / (1 if self.thorough else 6)
+            ):
                 continue
             self.spent += cost
             if diverges(both, point):
@@ -228,7 +237,7 @@ class Search:
         return refutation(point, sides[0], sides[1], reading)
 
     def _descend(self) -> Verdict | None:
-        """With few evaluations to spend, halve the steps around the points where an inequality is tightest."""
+        """With few evaluations to spend, halve the steps around where an inequality is tightest."""
         for symbol in [s for s in self.plan.symbols if s not in self.plan.whole][:2] if self.slacks else ():
             start = self.slacks[0][1]
             for _ in range(_DESCENTS):

@@ -47,11 +47,13 @@ def judge(left: Side, relation: str, right: Side) -> Verdict:
         left.result.expr, relation, right.result.expr, (left, right), (left.result, right.result)
     )
     verdict = compared(claim, left, right)
+    if verdict.status == "proved" and any(_found_numerically(side.result) for side in (left, right)):
+        return replace(verdict, status="confirmed", reason=f"{verdict.reason}, but one was found numerically")
     if verdict.status == "confirmed" and relation == "=" and not (left.printed or right.printed):
         return _unless_fading(verdict, claim)
     if verdict.status != "refuted":
         return verdict
-    if doubt := _second_opinion(verdict, left.result) or _second_opinion(verdict, right.result):
+    if doubt := second_opinion(verdict, left.result) or second_opinion(verdict, right.result):
         return Verdict("undecided", doubt, conditions=verdict.conditions)
     return _explained(verdict, claim, left, right) if relation in ("=", "≈") else diagnose(verdict, claim)
 
@@ -62,10 +64,12 @@ def compared(claim: Claim, left: Side, right: Side) -> Verdict:
         verdict = decimals.judge(claim, left, right)
         return decide(claim, close) if verdict is None else verdict
     except FAILURES as error:
-        cause = str(error) if isinstance(error, SymrenewError) else f"{type(error).__name__}: {error}"[:120]
-        return Verdict(
-            "undecided", f"the sides could not be compared ({cause})", conditions=claim.domain.facts
-        )
+        return Verdict("undecided", failure(error), conditions=claim.domain.facts)
+
+
+def failure(error: Exception) -> str:
+    cause = str(error) if isinstance(error, SymrenewError) else f"{type(error).__name__}: {error}"[:120]
+    return f"the sides could not be compared ({cause})"
 
 
 def judge_condition(side: Side) -> Verdict:
@@ -96,6 +100,11 @@ def _explained(verdict: Verdict, claim: Claim, left: Side, right: Side) -> Verdi
     return diagnose(verdict, claim, truth, stated)
 
 
+def _found_numerically(result: Result) -> bool:
+    """Whether an exact-looking answer, such as a best time of oo, rests on a numerical search."""
+    return result.kind == "numeric" and not result.expr.has(Unevaluated, sp.Integral)
+
+
 def _unless_fading(verdict: Verdict, claim: Claim) -> Verdict:
     """Withhold a numerical confirmation for late times only: an asymptote would earn it too."""
     for t in dict.fromkeys(key for key, _ in claim.landmarks) if claim.has(Unevaluated) else ():
@@ -109,7 +118,7 @@ def _unless_fading(verdict: Verdict, claim: Claim) -> Verdict:
     return verdict
 
 
-def _second_opinion(verdict: Verdict, result: Result) -> str:
+def second_opinion(verdict: Verdict, result: Result) -> str:
     """Say why a refutation cannot be trusted, if a numerical side fails its independent check there."""
     route = result._route
     if route is None or route.instances or not result.expr.has(Unevaluated):

@@ -52,13 +52,14 @@ def _first_values(claim: Claim, n: sp.Symbol, wrong: sp.Integer) -> str | None:
     if _holds(claim, n > values[-1]):
         first = next((value for value in values[1:] if _holds(claim, n >= value)), values[-1] + 1)
         return f"it is right only for {text(n >= first)}"
-    wrong = next((value for value in values if not _holds(claim, sp.Eq(n, value))), None)
     # To be right at one or two values is no more than chance.
-    return (
-        f"it is right at first, for {text(n <= wrong - 1)}"
-        if wrong is not None and wrong > values[2]
-        else None
-    )
+    right = values[2]
+    if not wrong > right or not _holds(claim, n <= right):
+        return None
+    while wrong - right > 1:
+        middle = (right + wrong) // 2
+        right, wrong = (middle, wrong) if _holds(claim, n <= middle) else (right, middle)
+    return f"it is right at first, for {text(n <= right)}"
 
 
 def _pieces(claim: Claim, x: sp.Symbol, point: Point) -> str | None:

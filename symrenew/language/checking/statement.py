@@ -8,6 +8,7 @@ from dataclasses import replace
 import sympy as sp
 
 from symrenew.core.domain import Domain
+from symrenew.core.equality.proof import FAILURES
 from symrenew.core.errors import PrecisionError, SymrenewError
 from symrenew.core.verdict import Verdict
 from symrenew.language.checking import equations, links
@@ -70,6 +71,10 @@ def check_in(text: str, scope: Scope) -> Verdict:
             shown = tuple(_shown(claim))
     except (Unsettled, PrecisionError) as error:
         return Verdict("undecided", getattr(error, "message", str(error)), parsed=claim.reading)
+    except SymrenewError:
+        raise
+    except FAILURES as error:
+        return Verdict("undecided", links.failure(error), parsed=claim.reading)
     conditions = Domain(tuple(dict.fromkeys(map(labelled, verdict.conditions))))
     symbols = set().union(*(fact.free_symbols for fact in conditions.facts))
     given = [

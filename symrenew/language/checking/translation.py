@@ -152,7 +152,7 @@ def _laws(discrete: bool, *, wide: bool) -> tuple[Instance, ...]:
 
     if not wide:
         return general.instances(discrete)
-    rare = sp.Rational(1, 1000)
+    rare = sp.Rational(1, 100)
     if discrete:
         extra = [
             Discrete({1: 1}),
@@ -165,6 +165,6 @@ def _laws(discrete: bool, *, wide: bool) -> tuple[Instance, ...]:
             Exponential(1000),
             Hyperexponential([1 - rare, rare], [1, rare]),
             Erlang(6, rate=1),
-            Uniform(1, 1 + 10 * rare),
+            Uniform(1, 1 + rare),
         ]
     return (*general.instances(discrete), *(general.Instance(repr(life), life._law) for life in extra))
