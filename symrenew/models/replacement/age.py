@@ -17,12 +17,11 @@ from symrenew.lifetimes.lifetime import Lifetime
 from symrenew.lifetimes.quantity import Checked
 from symrenew.models.replacement import failures
 from symrenew.models.replacement.curves import AgeCurve, C
+from symrenew.models.replacement.outcome import ANY_TIME
 from symrenew.models.replacement.periodic import TOTAL
 from symrenew.models.replacement.policy import Policy
 from symrenew.transforms import abstract
 from symrenew.transforms.reshaping import discounted
-
-_T = sp.Dummy("T", positive=True)
 
 
 class AgeReplacement(Policy):
@@ -56,7 +55,7 @@ class AgeReplacement(Policy):
         curve = self._curve
         events = curve.events(T, work)
         reason = "The chance that a cycle ends in a failure" + ", discounted" * (curve.discount != 0)
-        work.step(substitute(curve.names(_T).events, {_T: T}), events, reason)
+        work.step(substitute(curve.names(ANY_TIME).events, {ANY_TIME: T}), events, reason)
         return events
 
     def _limit(self, work: Derivation) -> Checked:
@@ -75,10 +74,10 @@ class AgeReplacement(Policy):
             if T is sp.oo:
                 work.step(label(T), 1 / sp.Symbol("mu"), "Elementary renewal theorem")
                 return curve.limit(work), curve.check_limit(work) or sp.nan
-            names = curve.names(_T)
-            work.step(label(T), substitute(curve.cost_of(names.events, names.length), {_T: T}), reason)
+            names = curve.names(ANY_TIME)
+            work.step(label(T), substitute(curve.cost_of(names.events, names.length), {ANY_TIME: T}), reason)
             length = curve.length(T, work)
-            work.step(substitute(names.length, {_T: T}), length, "The mean length of a cycle")
+            work.step(substitute(names.length, {ANY_TIME: T}), length, "The mean length of a cycle")
             check = curve.cost_of(curve.check_events(T, length, work), curve.check_length(T, work))
             return curve.cost(T, work), check
 

@@ -129,7 +129,7 @@ class PolicyComparison(Vocabulary):
         work.steps.append(Step((sp.Ge if moves == RISES else sp.Le)(slope, 0, evaluate=False), reason))
 
     def cost_rates(self) -> Result:
-        """Return the least cost rates of running to failure, age and block replacement, and minimal repair."""
+        """Return the least cost rates: run to failure, age, block, and minimal repair if it is compared."""
         work = self._work("cost_rates")
         values, checks = zip(*(self._cost(name, work) for name in (_RUN, *self._policies)), strict=True)
         return work.answer(None, sp.Tuple(*values), sp.Tuple(*checks), TRIAL)
@@ -137,7 +137,8 @@ class PolicyComparison(Vocabulary):
     def best(self) -> Result:
         """Name the cheapest policy; of equals, the plainest. The answer compares equal to its words.
 
-        The steps give the costs, and what the direction of the failure rate implies.
+        The steps give the costs, and what the direction of the failure rate implies. It is ``undecided``
+        where costs with no closed form still hold symbols.
         """
         work = self._work("best")
         self._show_aging(work)
@@ -145,10 +146,11 @@ class PolicyComparison(Vocabulary):
         costs = {name: value for name, (value, _) in rivals.items()}
         with work.quietly():
             cases = self._policies[_AGE]._optimum(work)
-        pays = _where_finite(cases)
-        if any(case.reason == SEARCHED for case in cases):
-            pays = sp.And(pays, costs[_AGE] < costs[_RUN])
-        branches = [(_word(_AGE), pays), (_word(_RUN), sp.true)]
+        nodes = [costs[name].atoms(Unevaluated) for name in costs if _REPAIR in costs]
+        if any(case.reason == SEARCHED for case in cases) or any(n.free_symbols for ns in nodes for n in ns):
+            work.notes.append("The costs have no closed form: give the symbols values to compare them.")
+            return work.answer(None, _word("undecided"), None)
+        branches = [(_word(_AGE), _where_finite(cases)), (_word(_RUN), sp.true)]
         if _REPAIR in costs:
             branches.insert(0, (_word(_REPAIR), _cheaper(costs[_REPAIR], costs[_AGE], work)))
         winner = refine(sp.Piecewise(*branches), work.domain)

@@ -22,6 +22,7 @@ from symrenew.transforms.calculus import running_integral
 from symrenew.transforms.limits import limit_at_infinity
 from symrenew.transforms.moments import finite_part
 from symrenew.transforms.reshaping import LEBESGUE, breaks_of, discounted, flattened
+from symrenew.transforms.textbook import shortest
 
 C, h = sp.Function("C"), sp.Function("h")
 MEAN = sp.Symbol("mu")
@@ -124,6 +125,17 @@ class Curve:
         if T is X:
             return self.law.measure.density.expr / self.fading
         return self.law.pdf(T, work) / self.law.sf(T, work)
+
+    @property
+    def step_weight(self) -> sp.Expr:
+        """What turns the chance of failing in one step of the lattice into a rate."""
+        return (
+            1 / self.span if self.discount == 0 else self.discount / (sp.exp(self.discount * self.span) - 1)
+        )
+
+    def step_rate(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        """Return the growth of A over that of L, from the lattice point T to the next."""
+        return self.step_weight * self.law.atom(T + self.span, work) / self.law.sf(T, work)
 
     def check_events(self, T: sp.Expr, answer: sp.Expr, work: Derivation) -> sp.Expr:
         raise NotImplementedError
@@ -245,6 +257,9 @@ class BlockCurve(Curve):
             return self.names(T).rate
         return work.value(self.counted, "density", T, _NAME_m)
 
+    def step_rate(self, T: sp.Expr, work: Derivation) -> sp.Expr:
+        return (self.events(T + self.span, work) - self.events(T, work)) / self.span
+
     def check_events(self, T: sp.Expr, answer: sp.Expr, work: Derivation) -> sp.Expr:
         return work.reference(self.counted, "cumulative", T, answer)
 
@@ -303,7 +318,14 @@ class AgeCurve(Curve):
         return work.value(alive, "cumulative", T, sp.Lambda(TIME, sp.Function("mu")(TIME)))
 
     def arranged(self, cost: sp.Expr, T: sp.Expr, work: Derivation) -> sp.Expr:
-        return cost if self.law.is_general else fold(cost, T, work)
+        if self.law.is_general:
+            return cost
+        cost = fold(cost, T, work)
+        return (
+            cost
+            if self.discount == 0 or cost.has(Unevaluated)
+            else shortest(cost, sp.powsimp(cost, deep=True, combine="exp"))
+        )
 
     def check_events(self, T: sp.Expr, answer: sp.Expr, work: Derivation) -> sp.Expr:
         if self.discount == 0:

@@ -14,17 +14,18 @@ from symrenew.core.domain import Domain
 from symrenew.core.errors import SymrenewError
 from symrenew.core.refinement import refine
 from symrenew.core.steps import Step
-from symrenew.core.symbols import apply
+from symrenew.core.symbols import X, apply
 from symrenew.core.unevaluated import Computed, Unevaluated, computed
 from symrenew.lifetimes.aging import FALLS, RISES, moves_of
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.models.replacement.curves import AgeCurve, BlockCurve, C, Curve
 from symrenew.models.replacement.equations import is_elementary
-from symrenew.models.replacement.outcome import BEST_COST, BEST_TIME, Case, packed, unpacked
+from symrenew.models.replacement.outcome import ANY_TIME, BEST_COST, BEST_TIME, Case, packed, unpacked
 from symrenew.models.replacement.regimes import below, regimes
 from symrenew.models.replacement.repairs import RepairCurve
 from symrenew.models.replacement.search import NEVER, search
 from symrenew.models.replacement.units import in_own_unit
+from symrenew.transforms.textbook import shortest
 
 if TYPE_CHECKING:
     from flint import arb
@@ -89,8 +90,11 @@ def optimum(curve: Curve, work: Derivation) -> list[Case]:
     cases = _possible(_cases(pure, inner, unit != 1), work.domain)
     work.inherit(*inner.domain.facts)
     for left in (case.equation for case in cases if case.equation is not None):
-        shown = apply(left, BEST_TIME if unit == 1 else PURE_TIME)
-        shown = inner.tidy(shown) if is_elementary(left.expr, *left.variables) else shown
+        (x,), name = left.variables, ANY_TIME if unit == 1 else PURE_TIME
+        if is_elementary(left.expr, x):
+            shown = inner.tidy(apply(left, name), name)
+        else:
+            shown = _relabelled(left.expr, x, name) if x is X else apply(left, name)
         inner.steps.append(Step(sp.Eq(shown, curve.level, evaluate=False), "The condition, for this law"))
     if unit != 1 and (inner.steps or any(case.time.has(Unevaluated) for case in cases)):
         work.step(BEST_TIME, unit * PURE_TIME, "Count time in the law's own unit, from here to the answer")
@@ -98,11 +102,23 @@ def optimum(curve: Curve, work: Derivation) -> list[Case]:
     return [
         replace(
             case,
-            time=case.time if case.time is sp.oo else case.time * unit,
-            cost=case.cost if case.cost is None or case.cost is sp.oo else case.cost / unit,
+            time=_in_unit(case.time, unit),
+            cost=None if case.cost is None else _in_unit(case.cost, 1 / unit),
         )
         for case in cases
     ]
+
+
+def _relabelled(expr: sp.Expr, old: sp.Symbol, new: sp.Symbol) -> sp.Expr:
+    """Rename a variable without SymPy's evaluation, which would take as long as the whole search."""
+    if not expr.has(old) or expr == old:
+        return new if expr == old else expr
+    plain = {} if isinstance(expr, sp.Integral | sp.Tuple) else {"evaluate": False}
+    return expr.func(*(_relabelled(argument, old, new) for argument in expr.args), **plain)
+
+
+def _in_unit(value: sp.Expr, unit: sp.Expr) -> sp.Expr:
+    return value if value is sp.oo or unit == 1 else shortest(sp.factor_terms(value * unit), value * unit)
 
 
 def _possible(cases: list[Case], domain: Domain) -> list[Case]:
@@ -121,7 +137,7 @@ def _cases(curve: Curve, work: Derivation, pure: bool) -> list[Case]:
     repaired = isinstance(curve, RepairCurve)
     dear = sp.S.Zero < curve.failure if repaired else below(curve.planned, curve.failure, work)
     if work.domain.decide(dear) is False:
-        relation = sp.Ge(C(sp.Symbol("T")), C(sp.oo), evaluate=False)
+        relation = sp.Ge(C(ANY_TIME), C(sp.oo), evaluate=False)
         why = (
             "By Wald's identity M(T) ≥ T/μ − 1"
             if isinstance(curve, BlockCurve)

@@ -15,6 +15,8 @@ from symrenew.models.replacement.curves import AgeCurve, BlockCurve, Curve
 from symrenew.models.replacement.repairs import RepairCurve
 from symrenew.transforms.reshaping import breaks_of
 
+# The T of the steps of an optimisation.
+ANY_TIME = sp.Dummy("T", positive=True)
 BEST_TIME, BEST_COST = sp.Symbol("T^*"), sp.Symbol("C^*")
 _CURVES = {kind.title: kind for kind in (AgeCurve, BlockCurve, RepairCurve)}
 

@@ -19,14 +19,13 @@ from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import fold
 from symrenew.lifetimes.quantity import Checked
 from symrenew.models.replacement.curves import MEAN, C, Curve
-from symrenew.models.replacement.outcome import BEST_COST, BEST_TIME, Case
+from symrenew.models.replacement.outcome import ANY_TIME, BEST_COST, BEST_TIME, Case
 from symrenew.processes.process import require_progress
 from symrenew.transforms.solution import Solution
 
 if TYPE_CHECKING:
     from symrenew.lifetimes.law import Law
 
-_T = sp.Dummy("T", positive=True)
 SECOND_ROUTE = "the cycle's cost and length, worked out numerically"
 
 
@@ -80,9 +79,9 @@ class Policy(Vocabulary):
         raise NotImplementedError
 
     def _show_cost(self, T: sp.Expr, work: Derivation) -> None:
-        names = self._curve.names(_T)
+        names = self._curve.names(ANY_TIME)
         general = self._curve.cost_of(names.events, names.length)
-        work.step(C(T), substitute(general, {_T: T}), self._curve.cycle)
+        work.step(C(T), substitute(general, {ANY_TIME: T}), self._curve.cycle)
 
     def _cost(self, T: sp.Expr, work: Derivation) -> Checked:
         curve = self._curve
@@ -91,7 +90,9 @@ class Policy(Vocabulary):
         self._show_cost(T, work)
         events, length = self._events(T, work), curve.length(T, work)
         if length != T:
-            work.step(substitute(curve.names(_T).length, {_T: T}), length, "The mean length of a cycle")
+            work.step(
+                substitute(curve.names(ANY_TIME).length, {ANY_TIME: T}), length, "The mean length of a cycle"
+            )
         value = curve.arranged(curve.cost_of(events, length), T, work)
         return value, curve.cost_of(curve.check_events(T, events, work), curve.check_length(T, work))
 
@@ -140,8 +141,7 @@ class Policy(Vocabulary):
             rate_check = curve.check_rate(T, rate, work)
         else:
             later = T + curve.span
-            more, longer = curve.events(later, work), curve.length(later, work)
-            rate = (more - events) / (longer - length)
+            rate, more = curve.step_rate(T, work), curve.events(later, work)
             rate_check = (curve.check_events(later, more, work) - checks[0]) / (
                 curve.check_length(later, work) - checks[1]
             )
@@ -157,12 +157,15 @@ class Policy(Vocabulary):
         work, curve = self._work("optimality_condition"), self._curve
         T = self._time(T, work)
         work.require(sp.S(T is not sp.oo), "T must be finite")
-        work.require(curve.price > 0, "failures cost nothing extra, so the cost rate only falls as T grows")
+        work.require(
+            curve.failure > curve.failure - curve.price,
+            "failures cost nothing extra, so the cost rate only falls as T grows",
+        )
         self._confine(T, work)
         if curve.span == 0:
             if curve.law.is_atomic:
                 raise work.fail("between atoms the cost rate only falls; use optimal_time")
-            self._show_condition(T if T.is_Symbol else _T, work)
+            self._show_condition(T if T.is_Symbol else ANY_TIME, work)
             relation, reason = sp.Eq, "Put in the law"
         else:
             work.require(
@@ -180,7 +183,10 @@ class Policy(Vocabulary):
         return work.answer(None, condition, check - curve.level, SECOND_ROUTE, times=(T,))
 
     def _confine(self, T: sp.Expr, work: Derivation) -> None:
-        high = self._curve.law.high
+        law = self._curve.law
+        high = law.high
+        if law.is_general and self._curve.span != 0:
+            work.require(law.cdf(T, work) < 1, "some units must outlive T")
         if high is not sp.oo:
             work.require(high > T, f"no unit outlives {text(high)}, so T must be below that")
 
@@ -191,7 +197,7 @@ class Policy(Vocabulary):
         smooth = (
             curve.span == 0 and not curve.law.is_atomic and work.domain.decide(curve.price > 0) is not False
         )
-        (self._show_condition if smooth else self._show_cost)(_T, work)
+        (self._show_condition if smooth else self._show_cost)(ANY_TIME, work)
         cases = optimum(curve, work)
         if curve.span != 0:
             work.notes.append(
@@ -209,7 +215,7 @@ class Policy(Vocabulary):
         cases = self._optimum(work)
         time = _joined([(case.time, case.condition) for case in cases])
         if isinstance(time, Unevaluated):
-            work.steps.append(Step(sp.Le(C(BEST_TIME), C(_T), evaluate=False), cases[0].reason))
+            work.steps.append(Step(sp.Le(C(BEST_TIME), C(ANY_TIME), evaluate=False), cases[0].reason))
         else:
             work.step(BEST_TIME, time, cases[0].reason)
         route = route_to_time(self._curve)
@@ -221,11 +227,11 @@ class Policy(Vocabulary):
         time = _joined([(case.time, case.condition) for case in cases])
         work.step(BEST_TIME, BEST_TIME if isinstance(time, Unevaluated) else time, cases[0].reason)
         if any(case.equation is not None for case in cases):
-            marginal = curve.price * curve.names(_T).rate.replace(
-                sp.Derivative, lambda *_: sp.Function("m")(_T)
+            marginal = curve.price * curve.names(ANY_TIME).rate.replace(
+                sp.Derivative, lambda *_: sp.Function("m")(ANY_TIME)
             )
             reason = "At a root of the condition, the average cost equals the marginal cost"
-            work.step(C(BEST_TIME), marginal.xreplace({_T: BEST_TIME}) - curve.rebate, reason)
+            work.step(C(BEST_TIME), marginal.xreplace({ANY_TIME: BEST_TIME}) - curve.rebate, reason)
         limit = self._limit(work)[0] if any(case.cost is None for case in cases) else None
         return _joined([(limit if case.cost is None else case.cost, case.condition) for case in cases]), cases
 

@@ -254,8 +254,8 @@ def _first_passage(curve: Curve, pieces: list[_Piece], work: Derivation, numeric
         if piece.signs:
             cases.append(_stationary(curve, piece, reached, work, numeric, [c.condition for c in cases]))
             if reached is not sp.oo:
-                what = "where the rate passes 1/μ" if final else "as far as it rises here"
-                work.step(_G(end), reached, f"The left side of the condition, {what}")
+                what = "where m passes 1/μ" if final else "its highest value here"
+                work.step(_G(end), reached, f"G is the left side of the condition; this is {what}")
         if final:
             return [*cases, NEVER]
     for place in _last(curve, work):

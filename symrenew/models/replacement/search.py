@@ -319,16 +319,21 @@ class _Search:
         """The cost is at its limit to double precision. It rises to it if the failure rate ends high."""
         curve, work, n = self.curve, self.work, sp.Dummy("n", integer=True, nonnegative=True)
         rate = curve.final_rate(work) if isinstance(curve, AgeCurve) else None
-        fading = curve.discount * curve.span
-        factor = sp.S.One if fading == 0 else fading / (sp.exp(fading) - 1)
-        if rate is None or evaluation.sign(factor * rate * curve.price - self.limit - curve.rebate) != 1:
+        if (
+            rate is None
+            or evaluation.sign(
+                curve.step_weight * curve.span * rate * curve.price - self.limit - curve.rebate
+            )
+            != 1
+        ):
             if self.limit is None:
                 curve.limit(work)
             return self._cheapest([NEVER, *map(self._point, close[:_MOST_TIES])])
         first = close[0] if close else last
-        here, later = ((first + n + shift) * curve.span for shift in (0, 1))
-        events, length = curve.events(here, work), curve.length(here, work)
-        marginal = factor * curve.law.atom(later, work) / (curve.span * curve.law.sf(here, work))
+        here = (first + n) * curve.span
+        events, length, marginal = (
+            part(here, work) for part in (curve.events, curve.length, curve.step_rate)
+        )
         rise = sp.Lambda(n, marginal * length - events - curve.level)
         if all(evaluation.sign(apply(rise, sp.Integer(times * last))) != 1 for times in (0, 1, 3, 8)):
             raise PrecisionError(
@@ -342,6 +347,10 @@ def stationary_cost(curve: Curve, rate: sp.Expr, x: sp.Symbol, root: sp.Expr, wo
     cost = curve.price * substitute(work.tidy(rate, x), {x: root}) - curve.rebate
     if cost.has(sp.CRootOf):
         return cost
+    cost = cost.replace(
+        lambda node: isinstance(node, sp.exp) and node.has(sp.LambertW),
+        lambda node: equations.exponential(node.exp),
+    )
     surds = [node for node in cost.atoms(sp.Pow) if not node.exp.is_Integer]
     if len(surds) == 1 and surds[0].base.is_Integer and surds[0].exp == sp.S.Half and cost.is_number:
         cost = sp.radsimp(cost)
