@@ -28,6 +28,15 @@ def opaque(label: sp.Expr, value: sp.Expr) -> sp.Expr:
     return computed(label, enclose, value)
 
 
+def shielded(label: sp.Expr, value: sp.Expr) -> sp.Expr:
+    """Return `value`, behind its name if it holds an integral of a known law."""
+    return (
+        opaque(label, value)
+        if value.has(sp.Integral) and not value.has(sp.core.function.AppliedUndef)
+        else value
+    )
+
+
 def at_most_one(value: sp.Expr) -> sp.Expr:
     return sp.Min(1, opaque(sp.Symbol("p"), value), evaluate=False)
 

@@ -18,14 +18,14 @@ from symrenew.core.verification import Route, verify
 from symrenew.core.vocabulary import Vocabulary
 from symrenew.lifetimes import references
 from symrenew.lifetimes.derivation import Derivation
-from symrenew.models.comparisons import rounded
+from symrenew.models.comparisons import exceeds, is_constant, rounded, shielded
 
 if TYPE_CHECKING:
     from flint import arb
 
 _G, _MU = sp.Function("g"), sp.Symbol("mu")
 _SIZE = sp.Dummy("N", positive=True)
-_BEST = sp.Symbol("N^*")
+_BEST, _WHOLE = sp.Symbol("N^*"), sp.Symbol("N_whole")
 _SEARCH = "a search over the cost rate, with the mean by quadrature"
 
 
@@ -54,7 +54,7 @@ class Dispatch(Vocabulary):
         self._law = work.law(interarrival, "interarrival")
         self._waiting = work.nonnegative(waiting_cost, "waiting_cost")
         self._fixed = work.nonnegative(dispatch_cost, "dispatch_cost")
-        self._mean = self._law.finite_moment(1, work, "a cost per unit of time")
+        self._mean = shielded(_MU, self._law.finite_moment(1, work, "a cost per unit of time"))
         if work.domain.sign(self._mean) == 0:
             raise work.fail("the time between customers is 0 with certainty")
         self._conditions, self._notes = work.domain.facts, work.notes
@@ -114,14 +114,15 @@ class Dispatch(Vocabulary):
         if square is sp.oo:
             return work.answer(_BEST, sp.oo, None)
         work.step(sp.Derivative(_G(_SIZE), _SIZE), rate.diff(_SIZE), "g is convex, so look for a zero slope")
-        if work.domain.decide(square < 1):
+        if below := exceeds(1 - square, 0, work.domain):
             value = sp.S.One
             work.step(_BEST, value, "The slope is positive for all N ≥ 1")
         else:
-            work.require(square >= 1, "the best size is 1")
+            if below is None:
+                work.require(square >= 1, "the best size is 1")
             value = sp.sqrt(square)
             work.step(_BEST, value, "Solve for N")
-        if not square.free_symbols and not value.is_Integer:
+        if is_constant(square) and not value.is_Integer:
             sizes = " and ".join(map(text, dict.fromkeys(_best_whole(square))))
             work.notes.append(f"Among whole numbers the cost is least at N = {sizes}.")
         curve = sp.Lambda(_SIZE, self._rate_by_counting(_SIZE, work))
@@ -153,9 +154,9 @@ class Dispatch(Vocabulary):
         _, low, high = self._whole_sizes(work)
         sizes = sp.FiniteSet(low, high)
         if low is sp.oo:
-            return work.answer(_BEST, sizes, None)
-        work.steps.append(Step(sp.Contains(_BEST, sizes, evaluate=False), "Solve the two inequalities"))
-        result = work.answer(_BEST, sizes, sp.Tuple(*self._searched(work)), _SEARCH)
+            return work.answer(_WHOLE, sizes, None)
+        work.steps.append(Step(sp.Contains(_WHOLE, sizes, evaluate=False), "Solve the two inequalities"))
+        result = work.answer(_WHOLE, sizes, sp.Tuple(*self._searched(work)), _SEARCH)
         assert result._route is not None
         return replace(result, _route=replace(result._route, judge=_judge_sizes))
 
@@ -164,11 +165,11 @@ class Dispatch(Vocabulary):
         work = self._work("optimal_cost_rate")
         rate, size, _ = self._whole_sizes(work)
         if size is sp.oo:
-            return work.answer(_G(_BEST), sp.S.Zero, None)
-        work.step(_BEST, size, "The smallest best size")
+            return work.answer(_G(_WHOLE), sp.S.Zero, None)
+        work.step(_WHOLE, size, "The smallest of the best whole sizes")
         reference = self._rate_by_counting(self._searched(work)[0], work)
         value = substitute(rate, {_SIZE: size})
-        return work.answer(_G(_BEST), work.tidy(value) if size.is_Integer else value, reference, _SEARCH)
+        return work.answer(_G(_WHOLE), work.tidy(value) if size.is_Integer else value, reference, _SEARCH)
 
 
 def _best_whole(square: sp.Expr) -> tuple[sp.Expr, sp.Expr]:

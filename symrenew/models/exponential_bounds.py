@@ -18,7 +18,7 @@ from symrenew.lifetimes.continuous import gamma_law
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import Law
 from symrenew.lifetimes.quantity import Checked
-from symrenew.models.comparisons import decimal, exceeds, is_constant
+from symrenew.models.comparisons import decimal, exceeds, is_constant, shielded
 from symrenew.models.failure_time import FIRST_STEP, TAU, Regeneration
 from symrenew.transforms.classify import invert
 from symrenew.transforms.moments import finite_part
@@ -43,6 +43,7 @@ def at_most(left: sp.Expr, right: sp.Expr, reason: str, work: Derivation) -> Non
 def survival_bounds(rate: sp.Expr, p: sp.Expr, busy: sp.Expr, t: sp.Expr, work: Derivation) -> sp.Tuple:
     """Return exp(−λpt) and exp(−λpt) + λ·busy, the second cut off at 1."""
     survival, free = probability(TAU, ">", t), sp.Symbol("xi")
+    p, busy = shielded(sp.Symbol("p"), p), shielded(BUSY_MEAN, busy)
     lower = sp.S.Zero if t is sp.oo else sp.exp(-work.tidy(rate * p) * t)
     work.step(probability(free, ">", t), lower, "The free periods before τ add up to an exponential time ξ")
     at_most(lower, survival, "τ is ξ plus the busy periods", work)

@@ -7,8 +7,7 @@ import sympy as sp
 from symrenew.core.errors import SymrenewError
 from symrenew.core.result import Result
 from symrenew.core.steps import notation, probability
-from symrenew.core.symbols import apply, index
-from symrenew.core.unevaluated import Unevaluated
+from symrenew.core.symbols import index
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.models.comparisons import decimal, is_constant, opaque, rounded
 from symrenew.processes.superposition import positions_of
@@ -64,7 +63,6 @@ def _by_law(count: TotalCount, level: sp.Expr, work: Derivation) -> Result:
     least = notation("min({}: {} >= {})", r"\min\left\{{{} : {} \ge {}\right\}}", stock, chance, level)
     label = _STOCK
     work.step(label, least, "The stock lasts if there are no more failures than spares")
-    value, reference, cdf = count._reaching(level, work, label)
     process = count._positions.groups[0][0]
     rate = exponential_rate(process.law, work) if count._alone is not None and process.delay is None else None
     if rate is not None:
@@ -74,23 +72,15 @@ def _by_law(count: TotalCount, level: sp.Expr, work: Derivation) -> Result:
     elif count._alone is not None:
         arrival = probability(notation("S[{}]", "S_{{{}}}", stock + 1), ">", count._t)
         work.step(chance, arrival, "The failure that finds no spare must come after the horizon")
-        if not cdf.has(Unevaluated):
-            work.step(chance, apply(cdf, stock), "The law of that arrival time")
     else:
         count._show_product(work)
+    value, reference = count._reaching(level, work, label)
     if value.is_Integer:
-        _show_neighbours(count, cdf, int(value), level, work)
         work.step(label, value, "The least stock that is enough")
     else:
         work.notes.append("The stock is found by a search, once the symbols have values.")
-    return work.answer(label, value, reference, f"a search on {count._route}", times=(count._t,))
-
-
-def _show_neighbours(count: TotalCount, cdf: sp.Lambda, stock: int, level: sp.Expr, work: Derivation) -> None:
-    for n, reason in ((stock - 1, "falls short of"), (stock, "reaches")):
-        if n >= 0:
-            shown = count._rough_cdf(cdf, n, level)
-            work.step(probability(count._symbol, "<=", n), shown, f"Rounded; it {reason} the confidence")
+    route = "a search on the law of the count, found by a second method"
+    return work.answer(label, value, reference, route, times=(count._t,))
 
 
 def _by_normal(count: TotalCount, level: sp.Expr, work: Derivation) -> Result:

@@ -15,7 +15,7 @@ from symrenew.lifetimes.lifetime import Lifetime, lifetime_of
 from symrenew.lifetimes.quantity import Checked
 from symrenew.models import exponential_bounds as bounds
 from symrenew.models import standby_fast_repair as fast
-from symrenew.models.comparisons import at_most_one
+from symrenew.models.comparisons import at_most_one, opaque
 from symrenew.models.exponential_bounds import BUSY_MEAN
 from symrenew.models.failure_time import FIRST_STEP, TAU, TimeToFailure
 from symrenew.models.standby_markov import BirthDeath
@@ -167,7 +167,7 @@ class StandbySystem(Vocabulary):
         )
         pair = bounds.survival_bounds(first, p, busy, t, work)
         work.notes.append(_APPROXIMATE)
-        lower = sp.S.Zero if t is sp.oo else sp.exp(-first * p_check * t)
+        lower = sp.S.Zero if t is sp.oo else sp.exp(-first * opaque(_P, p_check) * t)
         upper = sp.S.One if busy is sp.oo else at_most_one(lower + first * busy_check)
         reference = None if p_check is sp.nan else sp.Tuple(lower, upper)
         return work.answer(None, pair, reference, _QUADRATURE, times=(t,), kind="approximation")

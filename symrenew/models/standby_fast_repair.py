@@ -1,23 +1,32 @@
 """Fast repair: the system nearly always fails by n further failures before any repair ends."""
 
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
 import sympy as sp
 
 from symrenew.core import measures
 from symrenew.core.printing import text
-from symrenew.core.refinement import refine
 from symrenew.core.steps import expectation, notation
-from symrenew.core.symbols import index, substitute
+from symrenew.core.symbols import index
+from symrenew.core.unevaluated import computed
 from symrenew.lifetimes import references
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import AGE, Law, complement, fold
 from symrenew.lifetimes.quantity import Checked
-from symrenew.models.comparisons import at_most_one, decimal, exceeds, is_constant, opaque
+from symrenew.models.comparisons import at_most_one, decimal, exceeds, is_constant, shielded
 from symrenew.models.exponential_bounds import at_most
 from symrenew.models.standby_parts import ETA, Standby, rate_name
 from symrenew.transforms import abstract
 from symrenew.transforms.calculus import gathered, integral
 from symrenew.transforms.moments import finite_part, infinite_unless
 from symrenew.transforms.textbook import shortest
+
+if TYPE_CHECKING:
+    from flint import arb
 
 RATIO, BUSY, FIRST_ORDER = sp.symbols("epsilon mu_0 p_0")
 _SMALL = sp.Rational(1, 10)
@@ -29,8 +38,8 @@ def integral_name(system: Standby) -> sp.Expr:
     return notation("F[{}, {}]", r"\mathfrak{{F}}_{{{},{}}}", system.spares, system.channels)
 
 
-def _integrand(n: sp.Expr, r: sp.Expr, tail: sp.Expr, survival: sp.Expr) -> sp.Expr:
-    return AGE ** (n - r) * tail ** (r - 1) * survival / (sp.factorial(n - r) * sp.factorial(r - 1))
+def _integrand(n: sp.Expr, r: sp.Expr, x: sp.Expr, tail: sp.Expr, survival: sp.Expr) -> sp.Expr:
+    return x ** (n - r) * tail ** (r - 1) * survival / (sp.factorial(n - r) * sp.factorial(r - 1))
 
 
 def _tail(law: Law, mean: sp.Expr, work: Derivation) -> sp.Expr:
@@ -43,16 +52,28 @@ def _tail(law: Law, mean: sp.Expr, work: Derivation) -> sp.Expr:
     return complement(1 - gathered(fold(rest, AGE, work), AGE, work.domain), AGE, work)
 
 
-def _over_time(integrand: sp.Expr, law: Law, work: Derivation) -> sp.Expr:
-    """Integrate over the repair times. On an endless lattice that is a series, with a term for each step."""
+def _over_time(function: Callable[..., sp.Expr], law: Law, mean: sp.Expr, work: Derivation) -> sp.Expr:
+    """Integrate a function of x, H(x) and the survival function. On an endless lattice, go step by step."""
     endless = any(isinstance(leaf, measures.Lattice) for leaf in measures.leaves(law.measure))
     if not endless or law.span is None:
-        return sp.Integral(integrand, (AGE, 0, law.high))
-    k, rest = index(), sp.Dummy("y", nonnegative=True)
-    within = integrand.replace(sp.floor, lambda x: sp.floor(substitute(x, {AGE: k * law.span})))
-    within = refine(substitute(within, {AGE: k * law.span + rest}), work.domain)
-    term = integral(within, rest, law.span, work.domain)
-    return sp.Sum(term, (k, 0, law.high / law.span))
+        survival = abstract.SURVIVAL(AGE) if law.measure == abstract.CONTINUOUS else law.sf(AGE, work)
+        return sp.Integral(function(AGE, _tail(law, mean, work), survival), (AGE, 0, law.high))
+    k = index()
+    start, survival = k * law.span, law.sf(k * law.span, work)
+    tail = work.tidy(mean - law.capped_mean(start, work), k) - _Y * survival
+    within = function(start + _Y, tail, survival)
+    if not within.is_polynomial(_Y) or within.has(sp.Sum):
+        return sp.Sum(sp.Integral(within, (_Y, 0, law.span)), (k, 0, law.high / law.span))
+    term = sp.Poly(within, _Y).integrate().as_expr().xreplace({_Y: law.span})
+    return sp.Sum(work.tidy(term, k), (k, 0, law.high / law.span))
+
+
+def _by_quadrature(measure: measures.Measure, high: sp.Expr, n: sp.Expr, r: sp.Expr, bits: int) -> arb:
+    from symrenew.core.evaluation import enclose
+
+    law = Law(measure, high=high)
+    work = Derivation("verify", law)
+    return enclose(_over_time(partial(_integrand, n, r), law, law.finite_moment(1, work), work), bits)
 
 
 def repair_integral(system: Standby, work: Derivation) -> Checked:
@@ -60,17 +81,13 @@ def repair_integral(system: Standby, work: Derivation) -> Checked:
     n, r, law, label = system.spares, system.channels, system.repair, integral_name(system)
     if n == 0:
         return sp.S.One, sp.S.One
-    named = sp.Integral(_integrand(n, r, _TAIL(AGE), _SURVIVAL(AGE)), (AGE, 0, sp.oo))
+    named = sp.Integral(_integrand(n, r, AGE, _TAIL(AGE), _SURVIVAL(AGE)), (AGE, 0, sp.oo))
     work.step(label, named, "The first r failed units are all still in repair when the last one fails")
     mean = law.finite_moment(1, work, "the fast-repair formula")
     if r != 1:
         beyond = sp.Integral(_SURVIVAL(_Y), (_Y, AGE, sp.oo))
         work.step(_TAIL(AGE), beyond, "Gbar is the survival function of the repair time η")
-    scratch = work.aside()
-    tail = _tail(law, mean, scratch) if r != 1 else sp.S.One
-    survival = abstract.SURVIVAL(AGE) if law.measure == abstract.CONTINUOUS else law.sf(AGE, scratch)
-    integrand = _integrand(n, r, tail, survival)
-    reference = _over_time(integrand, law, scratch)
+    reference = computed(label, _by_quadrature, law.measure, law.high, n, r)
     if r == 1:
         work.step(label, expectation(ETA**n) / sp.factorial(n), "Integrate by parts: it is the tail formula")
         moment = law.finite_moment(n, work, "the fast-repair formula")
@@ -78,26 +95,34 @@ def repair_integral(system: Standby, work: Derivation) -> Checked:
         return work.tidy(moment / sp.factorial(n)), reference
     if r == n:
         height = sp.Dummy("h", nonnegative=True)
-        inner = _integrand(n, r, height, sp.S.One)
+        inner = _integrand(n, r, AGE, height, sp.S.One)
         changed = sp.Integral(inner, (height, 0, expectation(ETA)))
         work.step(label, changed, "Substitute h = H(x), which falls from E η to 0 with slope −Gbar")
         work.step(label, expectation(ETA) ** n / sp.factorial(n), "Integrate the power")
         work.step(expectation(ETA), mean, "The mean repair time")
         return work.tidy(mean**n / sp.factorial(n)), reference
-    work.step(_TAIL(AGE), tail, "Integrate the survival function")
-    closed = None if reference.has(sp.Sum) or tail.has(sp.Integral) else _in_closed_form(integrand, work)
-    if closed is not None:
-        work.step(label, closed, "Integrate")
-        return closed, reference
-    value, check = reference, sp.nan
-    if work.domain.decide(n > r):
-        by_parts = AGE ** (n - r - 1) * tail**r / (sp.factorial(n - r - 1) * sp.factorial(r))
-        value, check = _over_time(by_parts, law, scratch), reference
-        if law.high is sp.oo and not law.is_general:
-            # The integrand is about xⁿ⁻¹·P(η > x)ʳ far out.
-            law.finite_moment(n / r, work, "the fast-repair formula")
-    work.step(label, value, "Integrate by parts" if check is reference else "Put in the law")
-    return value if law.is_general or not value.has(sp.Integral) else opaque(label, value), check
+    scratch = work.aside()
+    value = _over_time(partial(_integrand, n, r), law, mean, scratch)
+    if isinstance(value, sp.Integral):
+        tail = _tail(law, mean, scratch)
+        work.step(_TAIL(AGE), tail, "Integrate the survival function")
+        closed = None if tail.has(sp.Integral) else _in_closed_form(value.function, work)
+        if closed is not None:
+            work.step(label, closed, "Integrate")
+            return closed, reference
+    if law.high is sp.oo and not law.is_general:
+        # The integrand is about xⁿ⁻¹·P(η > x)ʳ far out.
+        law.finite_moment(n / r, work, "the fast-repair formula")
+    if not work.domain.decide(n > r):
+        work.step(label, value, "Put in the law")
+        return shielded(label, value), sp.nan
+
+    def by_parts(x: sp.Expr, tail: sp.Expr, _: sp.Expr) -> sp.Expr:
+        return _integrand(n, r + 1, x, tail, sp.S.One)
+
+    value = _over_time(by_parts, law, mean, scratch)
+    work.step(label, value, "Integrate by parts, and put in the law")
+    return shielded(label, value), reference
 
 
 def _in_closed_form(integrand: sp.Expr, work: Derivation) -> sp.Expr | None:

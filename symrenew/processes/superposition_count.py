@@ -10,12 +10,11 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 from sympy.core.symbol import Str
 
-from symrenew.core.errors import PrecisionError
+from symrenew.core.printing import text
 from symrenew.core.refinement import refine
 from symrenew.core.steps import expectation, notation, probability, variance
-from symrenew.core.symbols import Z, apply, index, substitute
+from symrenew.core.symbols import Z, index, substitute
 from symrenew.core.unevaluated import Unevaluated, computed
-from symrenew.lifetimes import quantiles
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import complement, fold
 from symrenew.lifetimes.quantity import Checked, Quantity
@@ -72,11 +71,16 @@ class Positions:
         return sp.Add(*(n for _, n in self.groups))
 
 
-def _evaluate(route: str, *arguments: Any, bits: int) -> arb:
-    from symrenew.processes import superposition_sums
+def _evaluate(route: str, groups: Any, t: sp.Expr, question: Str, n: sp.Expr, bits: int) -> arb:
+    """Answer by the first or the second route. For a quantile, n is the level."""
+    from flint import arb
 
-    routes = {"balls": superposition_sums.enclose, "check": superposition_sums.cross_check}
-    return routes[route](*arguments, bits=bits)
+    from symrenew.processes import superposition_sums as sums
+
+    function = sums.enclose if route == "balls" else sums.cross_check
+    if question.name == "quantile":
+        return arb(sums.least(groups, t, n, function))
+    return function(groups, t, question, n, max(bits, sums.ROUGH_BITS + 1))
 
 
 @lru_cache(maxsize=64)
@@ -262,78 +266,49 @@ class TotalCount(Quantity):
         formula = self._added(variance, lambda count: count._variance(work), reason, work)
         return self._either(formula, variance(self._symbol), "variance", sp.S(2), work)
 
-    def _reaching(
-        self, level: sp.Expr, work: Derivation, label: sp.Expr
-    ) -> tuple[sp.Expr, sp.Expr, sp.Lambda]:
-        """Return the least n whose cdf reaches `level`, the same by a second route, and the cdf."""
-        n, aside = quantiles.WHOLE, work.aside()
-        if self._alone is not None:
-            cdf, check = self._alone._cdf(n, aside)
-        else:
-            cdf, check = (self._node(self._name("cdf", n), "cdf", n, route) for route in ("balls", "check"))
-        work.inherit(*(fact for fact in aside.domain.facts if not fact.has(n)))
-        function = sp.Lambda(n, cdf)
-        if not self._positions.is_numeric or self._t.free_symbols or level.free_symbols:
-            value, reference = (computed(label, _searched, sp.Lambda(n, f), level, 0) for f in (cdf, check))
-            return value, reference, function
-        found = self._least(function, level, work)
-        return sp.Integer(found), computed(label, _searched, sp.Lambda(n, check), level, found), function
+    def _reaching(self, level: sp.Expr, work: Derivation, label: sp.Expr) -> Checked:
+        """Return the least n whose cdf reaches `level`, with the two chances that show it."""
+        value, reference = (self._node(label, "quantile", level, route) for route in ("balls", "check"))
+        if value.free_symbols or not self._positions.is_numeric:
+            return value, reference
+        from symrenew.processes import superposition_sums as sums
 
-    def _least(self, cdf: sp.Lambda, level: sp.Expr, work: Derivation) -> int:
-        from symrenew.core.evaluation import enclose
-        from symrenew.processes.superposition_sums import rough_quantile
+        def tie(n: int) -> bool | None:
+            aside = work.aside()
+            masses = [self._alone._cdf(sp.S(n), aside)[0]] if self._alone else self._masses(n, aside)
+            gap = None if masses is None else work.tidy(sp.Add(*masses) - level)
+            return bool(gap >= 0) if gap is not None and gap.is_Rational else None
 
-        if self._alone is not None:
-            return quantiles.least_whole(cdf, level)
-        groups, target = self._positions.measures, enclose(level, 200)
-        guess = rough_quantile(groups, self._t, float(target))
-
-        def reaches(n: int) -> bool:
-            for bits in (16, 64, 160):
-                ball = _evaluate("balls", groups, self._t, Str("cdf"), sp.S(n), bits=bits)
-                if ball < target or ball >= target:
-                    return bool(ball >= target)
-                masses = self._masses(n, work.aside()) if bits == 16 else None
-                if masses is not None and (exact := work.domain.decide(sp.Add(*masses) >= level)) is not None:
-                    return exact
-            raise PrecisionError(f"P(N ≤ {n}) cannot be told from the level {level}")
-
-        while guess and reaches(guess - 1):
-            guess -= 1
-        while not reaches(guess):
-            guess += 1
-        return guess
-
-    def _rough_cdf(self, cdf: sp.Lambda, n: int, level: sp.Expr) -> sp.Expr:
-        """Return P(N ≤ n) for a step, with the few digits that set it apart from `level`."""
-        from symrenew.core.evaluation import balls, enclose
-
-        if self._alone is None:
-            ball = _evaluate("balls", self._positions.measures, self._t, Str("cdf"), sp.S(n), bits=16)
-        else:
-            ball = enclose(apply(cdf, n), 24)
-        digits = 4
-        while digits < 12 and abs(ball - enclose(level, 60)) < 10.0 ** (1 - digits):
-            digits += 1
-        return (
-            sp.Float(balls.rational(ball), max(1, min(digits, int(0.3 * balls.accuracy(ball)))))
-            if ball > 0
-            else sp.S.Zero
-        )
+        groups = self._positions.measures
+        found = sums.least(groups, self._t, level, sums.enclose, tie)
+        for n, verb in ((found - 1, "falls short of"), (found, "reaches"))[found == 0 :]:
+            ball = sums.enclose(groups, self._t, Str("cdf"), sp.S(n), sums.ROUGH_BITS)
+            work.step(self._name("cdf", sp.S(n)), _decimal(ball, level), f"Rounded; it {verb} {text(level)}")
+        return sp.Integer(found), reference
 
     def _quantile(self, level: sp.Expr, work: Derivation) -> Checked:
-        self._show_product(work)
-        return self._reaching(level, work, self._quantile_name(level))[:2]
+        if self._alone is None:
+            self._show_product(work)
+        return self._reaching(level, work, self._quantile_name(level))
 
     def normal(self) -> Normal:
         """Return the central-limit approximation: the normal law with mean Σ t/μ and variance Σ tσ²/μ³."""
         return total_normal(self._positions.groups, self._t, self._work("normal"), f"{self!r}.normal()")
 
 
-def _searched(cdf: sp.Lambda, level: sp.Expr, guess: sp.Expr, bits: int) -> arb:
-    from flint import arb
+def _decimal(chance: arb, level: sp.Expr) -> sp.Expr:
+    """Round to the few places that set a chance apart from `level`."""
+    from symrenew.core.evaluation import balls, enclose
 
-    return arb(quantiles.least_whole(cdf, level, int(guess)))
+    places = 4
+    while (
+        abs(chance - enclose(level, 60)) < 10.0 ** (1 - places)
+        and chance.rad() < 10.0 ** (-2 - places)
+        and places < 10
+    ):
+        places += 1
+    digits = round(balls.rational(chance) * 10**places)
+    return sp.Float(sp.Rational(digits, 10**places), len(str(digits))) if digits > 0 else sp.S.Zero
 
 
 def _product(left: list[sp.Expr], right: list[sp.Expr], work: Derivation) -> list[sp.Expr]:

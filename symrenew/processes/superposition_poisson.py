@@ -2,8 +2,9 @@
 
 import sympy as sp
 
+from symrenew.core.measures import Density
 from symrenew.core.polynomials import cancel
-from symrenew.core.symbols import S
+from symrenew.core.symbols import S, X, apply
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import Law
 from symrenew.transforms.forward import transform_of
@@ -11,6 +12,15 @@ from symrenew.transforms.forward import transform_of
 
 def exponential_rate(law: Law, work: Derivation) -> sp.Expr | None:
     """Return λ if the law's transform is λ/(λ + s)."""
+    measure = law.measure
+    if isinstance(measure, Density):
+        # One leaf is told by its formula, which is far quicker than looking for a transform.
+        density = apply(measure.density, X)
+        shape = density.as_independent(X, as_Add=False)[1]
+        if isinstance(shape, sp.exp) and not (slope := shape.exp.diff(X)).has(X):
+            return -slope
+        if measure.transform is None and not isinstance(density, sp.Piecewise | sp.Add):
+            return None
     image = None if law.has_atoms or law.high is not sp.oo else transform_of(law.measure, work.domain)
     if image is None or not image.is_rational_function(S):
         return None

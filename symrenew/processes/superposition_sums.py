@@ -6,6 +6,7 @@ of the distribution function, and such bounds add up under convolution.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
@@ -15,18 +16,33 @@ import sympy as sp
 from flint import arb, arb_poly, ctx
 from sympy.core.symbol import Str
 
+from symrenew.core import evaluation
 from symrenew.core.errors import PrecisionError
 from symrenew.core.evaluation import balls
 from symrenew.core.measures import Measure
 from symrenew.numerics import values
-from symrenew.processes.superposition_tails import Tails, arrival, by_spectrum, tail_by_balls, walked
+from symrenew.processes.superposition_spectrum import has_one_peak
+from symrenew.processes.superposition_tails import (
+    Chance,
+    Tails,
+    arrival,
+    chance_of,
+    in_doubles,
+    last_above,
+    significant,
+    walked,
+)
 
 # With more different laws than this, those with smooth densities are worked out in double precision.
 MOST_IN_BALLS = 25
-_DOUBLE_BITS = 30
+# A question for no more bits than this is answered in double precision, and to a fixed number of places.
+ROUGH_BITS = 20
+_ROUGH_DEPTH, _CHECK_BITS = 36, 44
 _DEEPEST = 40_000
 # The law of the first renewal, that of the later ones, and the number of such processes.
 Group = tuple[Measure, Measure, sp.Expr]
+Route = Callable[[tuple[Group, ...], sp.Expr, Str, sp.Expr, int], arb]
+Tie = Callable[[int], bool | None]
 
 
 @dataclass(frozen=True)
@@ -62,30 +78,34 @@ class Masses:
     def moment(self, order: int, central: bool) -> arb:
         terms = self.terms.coeffs()
         places = [arb(self.start + i) for i in range(len(terms))]
+        mass = sum(terms, arb(0))
         if central:
-            mean = sum((x * mass for x, mass in zip(places, terms, strict=True)), arb(0)).mid()
+            mean = sum((x * term for x, term in zip(places, terms, strict=True)), arb(0)) / mass
             places = [x - mean for x in places]
-        total = sum((x**order * mass for x, mass in zip(places, terms, strict=True)), arb(0))
-        reach = abs(places[0]).max(abs(places[-1])) + 1
-        return balls.widened(total, 2 * self.slack * reach**order)
+        total = sum((x**order * term for x, term in zip(places, terms, strict=True)), arb(0))
+        low, high = places[0] - 1, places[-1] + 1
+        swing = low**order + high**order if central else high**order - low**order + 2
+        return balls.widened(total / mass, 2 * self.slack * abs(swing))
 
 
 _NONE = Masses(0, arb_poly([1]), arb(0))
 
 
-@lru_cache(maxsize=4096)
-def _in_doubles(first: Measure, law: Measure, t: sp.Expr) -> Tails | None:
-    return by_spectrum(first, law, t)
+def _is_coarse(groups: tuple[Group, ...], depth: int) -> bool:
+    return depth <= _ROUGH_DEPTH or len(groups) > MOST_IN_BALLS
 
 
 @lru_cache(maxsize=16)
 def _total(groups: tuple[Group, ...], t: sp.Expr, bits: int, depth: int, last: int | None) -> Masses:
-    factors, doubles = [], bits <= _DOUBLE_BITS or len(groups) > MOST_IN_BALLS
-    extra = int(sum(copies for *_, copies in groups)).bit_length() + 8
+    """Return the law of the total up to `last`, less what is below about 2^(−depth)."""
+    factors, coarse = [], _is_coarse(groups, bits)
+    extra = int(sum(copies for *_, copies in groups)).bit_length()
     with ctx.workprec(bits + extra + 64):
         for first, law, copies in groups:
-            tails = _in_doubles(first, law, t) if doubles else None
-            tails = tails or walked(tail_by_balls(first, law, t, bits + extra), depth + extra, last)
+            chance, rough = chance_of(first, law, t, bits + extra, coarse)
+            chance = significant(first, law, t, bits + extra) if depth > bits else chance
+            tails = walked(chance, depth + extra, last)
+            tails = tails.centred() if rough else tails
             one, power = Masses.of(tails), _NONE
             for digit in f"{int(copies):b}":
                 power = power.times(power, depth + extra + 16, last)
@@ -103,13 +123,19 @@ def _read(total: Masses, question: str, n: int) -> arb:
     return total.between(*{"pmf": (n, n), "cdf": (0, n), "sf": (n + 1, None)}[question])
 
 
+def _is_alone(groups: tuple[Group, ...]) -> bool:
+    return len(groups) == 1 and groups[0][2] == 1
+
+
 def enclose(groups: tuple[Group, ...], t: sp.Expr, question: Str, n: sp.Expr, bits: int) -> arb:
     """Return the pmf, cdf or sf at n, the moment of order n, or the variance, of the total count."""
-    groups, best = tuple(map(tuple, groups)), balls.unknown()
-    bits = bits if bits <= _DOUBLE_BITS else -(-bits // 32) * 32
-    depth, last = max(bits, _DOUBLE_BITS) + 16, None
+    groups, best, last = tuple(map(tuple, groups)), balls.unknown(), None
+    depth = _ROUGH_DEPTH if bits <= ROUGH_BITS else (bits + 39) // 32 * 32
+    if _is_alone(groups) and question.name == "cdf":
+        with ctx.workprec(depth + 64):
+            return 1 - chance_of(*groups[0][:2], t, depth, _is_coarse(groups, depth))[0](int(n) + 1)
+    precision = depth
     while True:
-        precision = max(bits, _DOUBLE_BITS) if last is None else min(depth, 4 * bits + 512)
         total = _total(groups, t, precision, depth, last)
         with ctx.workprec(precision + 64):
             value = _read(total, question.name, int(n))
@@ -117,30 +143,44 @@ def enclose(groups: tuple[Group, ...], t: sp.Expr, question: Str, n: sp.Expr, bi
             return best
         best = value
         # Looking further into a tail helps only if what was dropped there is what limits the value.
-        if balls.accuracy(best) >= bits - 16 or depth > _DEEPEST or total.slack > arb(2) ** (16 - depth):
+        if bits <= ROUGH_BITS or balls.accuracy(best) >= bits - 16 or total.slack > arb(2) ** (16 - depth):
             return best
-        depth, last = 4 * depth, int(n) if question.name in ("pmf", "cdf") else None
+        if depth > _DEEPEST or len(groups) > MOST_IN_BALLS:
+            return best
+        short = bits - balls.accuracy(best)
+        depth = (depth + short + 47) // 32 * 32 if short < bits else 3 * depth
+        precision = depth if short < bits and depth < 2 * bits + 64 else precision + 32
+        last = int(n) if question.name in ("pmf", "cdf") else None
 
 
 def rough_quantile(groups: tuple[Group, ...], t: sp.Expr, level: float) -> int:
     """Return about the least n with P(N ≤ n) ≥ level."""
-    total = _total(groups, t, _DOUBLE_BITS, _DOUBLE_BITS + 16, None)
+    if _is_alone(groups):
+        return last_above(chance_of(*groups[0][:2], t, _ROUGH_DEPTH, True)[0], 1 - level)
+    total = _total(groups, t, _ROUGH_DEPTH, _ROUGH_DEPTH, None)
     running = np.cumsum([float(mass.mid()) for mass in total.terms.coeffs()])
     return total.start + int(np.count_nonzero(running < level))
 
 
+def _second_chance(first: Measure, law: Measure, t: sp.Expr, coarse: bool) -> Chance:
+    """Return n ↦ P(Sₙ ≤ t) by a route that `enclose` does not take."""
+    if coarse and chance_of(first, law, t, _CHECK_BITS, True)[1]:
+        return chance_of(first, law, t, _CHECK_BITS, False)[0]
+
+    def in_time(n: int) -> arb:
+        return values.cross_check(
+            arrival(first, law, n), "cumulative", t, numeric=n == 1 or not has_one_peak(law, t)
+        )
+
+    return in_doubles(first, law, t, _CHECK_BITS) or in_time
+
+
 @lru_cache(maxsize=4)
-def _by_roots_of_unity(groups: tuple[Group, ...], t: sp.Expr) -> Masses:
+def _by_roots_of_unity(groups: tuple[Group, ...], t: sp.Expr, coarse: bool) -> Masses:
     """Each count comes from another route than in `enclose`, and the product from a Fourier transform."""
     rows, slack = [], 0.0
     for first, law, copies in groups:
-
-        def tail(n: int, first: Measure = first, law: Measure = law) -> arb:
-            if len(groups) > MOST_IN_BALLS and _in_doubles(first, law, t):
-                return values.enclose(arrival(first, law, n), "cumulative", t, 44)
-            return values.cross_check(arrival(first, law, n), "cumulative", t, numeric=True)
-
-        tails = walked(tail, 44)
+        tails = walked(_second_chance(first, law, t, coarse), _CHECK_BITS)
         edges = np.array([1, *(float(chance.mid()) for chance in tails.chances), 0])
         error = float(tails.slack.upper()) + max((float(chance.rad()) for chance in tails.chances), default=0)
         rows.append((tails.start, -np.diff(edges), int(copies)))
@@ -158,4 +198,30 @@ def _by_roots_of_unity(groups: tuple[Group, ...], t: sp.Expr) -> Masses:
 
 
 def cross_check(groups: tuple[Group, ...], t: sp.Expr, question: Str, n: sp.Expr, bits: int) -> arb:
-    return _read(_by_roots_of_unity(tuple(map(tuple, groups)), t), question.name, int(n))
+    """Return what `enclose` does at these bits, by other routes."""
+    groups = tuple(map(tuple, groups))
+    coarse = bits <= ROUGH_BITS or len(groups) > MOST_IN_BALLS
+    if _is_alone(groups) and question.name == "cdf":
+        return 1 - _second_chance(*groups[0][:2], t, coarse)(int(n) + 1)
+    return _read(_by_roots_of_unity(groups, t, coarse), question.name, int(n))
+
+
+def least(groups: tuple[Group, ...], t: sp.Expr, level: sp.Expr, route: Route, tie: Tie | None = None) -> int:
+    """Return the least n whose cdf, by `route`, certainly reaches `level`. `tie` may settle a close call."""
+    groups, target = tuple(map(tuple, groups)), evaluation.enclose(level, 400)
+
+    def reaches(n: int) -> bool:
+        for bits in (ROUGH_BITS, 88, 216):
+            ball = route(groups, t, Str("cdf"), sp.S(n), bits)
+            if ball < target or ball >= target:
+                return bool(ball >= target)
+            if tie and bits == ROUGH_BITS and (settled := tie(n)) is not None:
+                return settled
+        raise PrecisionError(f"P(N ≤ {n}) cannot be told from the level {level}")
+
+    guess = rough_quantile(groups, t, min(max(float(target), 1e-9), 1 - 1e-9))
+    while guess and reaches(guess - 1):
+        guess -= 1
+    while not reaches(guess):
+        guess += 1
+    return guess

@@ -1,32 +1,36 @@
-"""The chances P(N(t) ≥ n) = P(Sₙ ≤ t) of one process, for every n at which they are neither 0 nor 1.
+"""The chances P(N(t) ≥ n) = P(Sₙ ≤ t) of one process: the choice of route, and the n that matter.
 
-`by_balls` asks `numerics` for one n at a time. `by_spectrum` finds all n at once in double precision,
-for densities with no kinks: the transform of Sₙ is a power of the law's, and one matrix of exponentials
-serves every law. That takes milliseconds, so a thousand different laws take seconds.
+A convolution needs many n, each to a number of decimals and not of significant digits. So the law's
+transform is found once and raised to each power, where `numerics` would start afresh for every n.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
-import numpy as np
 import sympy as sp
 from flint import arb, ctx
 
 from symrenew.core import evaluation, measures
-from symrenew.core.arrays.functions import EPS, Array
-from symrenew.core.errors import PrecisionError
-from symrenew.core.measures import Combination, Density, Measure, Power, Product
-from symrenew.numerics import leaves, values
+from symrenew.core.domain import Domain
+from symrenew.core.errors import PrecisionError, SymrenewError
+from symrenew.core.evaluation import balls
+from symrenew.core.measures import Density, Lattice, Measure, Point, Product
+from symrenew.core.symbols import apply
+from symrenew.numerics import leaves, terms, values
+from symrenew.numerics.fourier import Band, Harmonics
+from symrenew.processes.superposition_spectrum import by_spectrum, has_one_peak
+from symrenew.transforms.exact import exact
 
 _MOST_RENEWALS = 10**12
 _MOST_TERMS = 200_000
-# In units of t: the period of the Fourier series, the damping over a period, and the reach of the window.
-_PERIOD, _DAMPING, _REACH = 12, 34.0, 2
-_CUTOFFS = (76, 116, 230, 460)
-_SETTLED = 3e-13
+_MOST_UNIFORMS = 400
+_LARGE_SHAPE = 5000
+_MOST_LEAD = 4000
+_DOUBLE_ERROR = 2.0**-36
+Chance = Callable[[int], arb]
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,11 @@ class Tails:
     chances: list[arb]
     slack: arb
 
+    def centred(self) -> Tails:
+        """Move the radii into the slack, where they count once for the count and not twice for each value."""
+        widest = max((chance.rad() for chance in self.chances), default=arb(0))
+        return Tails(self.start, [chance.mid() for chance in self.chances], self.slack.max(widest))
+
 
 def arrival(first: Measure, law: Measure, n: int) -> Measure:
     if first == law:
@@ -47,49 +56,174 @@ def arrival(first: Measure, law: Measure, n: int) -> Measure:
     return measures.convolve(first, measures.power(law, sp.S(n - 1)))
 
 
-def tail_by_balls(first: Measure, law: Measure, t: sp.Expr, bits: int) -> Callable[[int], arb]:
-    """Return n ↦ P(Sₙ ≤ t). A sum of gamma lifetimes is gamma, which spares an inversion."""
-    gamma = _gamma_parameters(law) if first == law else None
-    if gamma is None:
-        return lambda n: values.enclose(arrival(first, law, n), "cumulative", t, bits)
-    shape, rate = gamma
-
-    def regularised(n: int) -> arb:
-        for precision in (bits + 32, 4 * bits + 256):
-            with ctx.workprec(precision):
-                order, place = (evaluation.enclose(x, precision) for x in (n * shape, rate * t))
-                found = place.gamma_lower(order, regularized=1)
-            if found.rad() < arb(2) ** -bits:
-                return found
-        return values.enclose(arrival(first, law, n), "cumulative", t, bits)
-
-    return regularised
-
-
-def _gamma_parameters(law: Measure) -> tuple[sp.Expr, sp.Expr] | None:
-    """The logarithm of the transform (λ/(λ + s))ᵃ has the slope −a/(λ + s)."""
-    if not isinstance(law, Density) or law.transform is None or law.breaks:
+@lru_cache(maxsize=4096)
+def _formula(law: Measure, t: sp.Expr) -> Callable[[int, int], arb] | None:
+    """Sums of gamma and of uniform lifetimes, with or without a delay, have a formula in n and the bits."""
+    delay = sp.S.Zero
+    if isinstance(law, Product) and len(law.factors) == 2 and isinstance(law.factors[0], Point):
+        delay, law = law.factors[0].place, law.factors[1]
+    if not isinstance(law, Density) or law.transform is None:
         return None
-    (s,), image = law.transform.variables, law.transform.expr
-    if not all(factor.is_Pow or not factor.has(s) for factor in sp.Mul.make_args(image)) or image.has(sp.exp):
+    if not law.breaks:
+        gamma = _gamma_parameters(law.transform)
+        return gamma and (lambda n, bits: _gamma(n * gamma[0], gamma[1] * (t - n * delay), bits))
+    low, high = [sp.S.Zero, *law.breaks][-2:]
+    (s,), width = law.transform.variables, high - low
+    if law.transform.expr != (sp.exp(-low * s) - sp.exp(-high * s)) / (width * s):
         return None
-    line = sp.together(-image / image.diff(s))
-    slope = line.diff(s)
-    return None if slope.has(s) or slope == 0 else (1 / slope, line.xreplace({s: 0}) / slope)
+    if evaluation.sign(t - _MOST_UNIFORMS * (delay + low + width / 2)) == 1:
+        return None
+    return lambda n, bits: _irwin_hall(n, (t - n * (delay + low)) / width, bits)
 
 
-def walked(tail: Callable[[int], arb], depth: int, last: int | None = None) -> Tails:
-    """Walk out from the median until the chances are within 2^(−depth) of 0 and of 1, or pass `last`."""
-    tail, small = cache(tail), arb(2) ** -depth
+def _gamma_parameters(transform: sp.Lambda) -> tuple[sp.Expr, sp.Expr] | None:
+    """Return (a, λ) if the transform is a constant times (s + λ)^(−a)."""
+    (s,) = transform.variables
+    base, exponent = apply(transform, s).as_independent(s, as_Add=False)[1].as_base_exp()
+    if base.is_Mul or (base.is_Pow and base.exp == -1):
+        base, inner = base.as_independent(s, as_Add=False)[1].as_base_exp()
+        exponent *= inner
+    if exponent.has(s) or not base.is_Add or (slope := base.diff(s)).has(s):
+        return None
+    return -exponent, base.xreplace({s: 0}) / slope
+
+
+def _gamma(shape: sp.Expr, place: sp.Expr, bits: int) -> arb:
+    if evaluation.sign(place) != 1:
+        return arb(0)
+    with ctx.workprec(bits + 96):
+        a, x = (evaluation.enclose(value, bits + 96) for value in (shape, place))
+        if a < _LARGE_SHAPE:
+            return x.gamma_lower(a, regularized=1)
+        # FLINT gives up here. Either tail is a sum of Poisson terms, which fall away from x.
+        step = 1 if x < a else -1
+        a -= step < 0
+        term, total, small = (a * x.log() - x - (a + 1).lgamma()).exp(), arb(0), arb(2) ** -(bits + 8)
+        while a > 1:
+            total, ratio = total + term, x / (a + 1) if step > 0 else a / x
+            term, a = term * ratio, a + step
+            if term < small * total * (1 - ratio):
+                total = balls.widened(total, term / (1 - ratio))
+                return total if step > 0 else 1 - total
+        return balls.unknown()
+
+
+def _irwin_hall(n: int, place: sp.Expr, bits: int) -> arb:
+    precision = bits + 2 * n + 32
+    with ctx.workprec(precision):
+        x, total, k = evaluation.enclose(place, precision), arb(0), 0
+        if x >= n:
+            return arb(1)
+        while k <= n and not x <= k:
+            total += (-1) ** k * arb.bin_uiui(n, k) * balls.power((x - k).nonnegative_part(), arb(n))
+            k += 1
+        return total / arb.fac_ui(n)
+
+
+def _is_piecewise(measure: Measure) -> bool:
+    """Whether a law is made of a few exponential polynomials, so that its sums have exact values."""
+    if measure.has(Lattice) or not leaves.densities(measure):
+        return False
+    return terms.are_formulas(measure) and len(terms.places_of(measure)) > 1
+
+
+def _one_by_one(first: Measure, law: Measure, t: sp.Expr, bits: int, n: int) -> arb:
+    measure = arrival(first, law, n)
+    if _is_piecewise(measure) and (found := exact(measure, "cumulative", t, Domain())) is not None:
+        return evaluation.enclose(found.value, bits)
+    return values.enclose(measure, "cumulative", t, bits)
+
+
+def _by_band(first: Measure, law: Measure, t: sp.Expr, bits: int) -> Chance:
+    """Invert powers of one transform in ball arithmetic, with more harmonics while they help."""
+    time, leads = evaluation.enclose(t, 2 * bits + 64), [0]
+    level = balls.magnitude(time * (1 - 2.0**-20))
+
+    def chance(n: int) -> arb:
+        best, lead = balls.unknown(), leads[-1]
+        while lead <= _MOST_LEAD:
+            band = Band(level, (bits + 55) // 32 * 32, lead)
+            try:
+                start, step = (terms.transforms(measure, band, None)[1][0] for measure in (first, law))
+            except (SymrenewError, ZeroDivisionError):
+                break
+            with ctx.workprec(band.precision + 32):
+                value, rough = Harmonics(start * step ** (n - 1) / band.nodes, band)(time)
+            if value.rad() < arb(2) ** -bits:
+                leads.append(lead)
+                return value
+            # Near a kink the error falls slowly; beyond the window of a long sum it does not fall at first.
+            if not rough or (best.rad() < 1e-6 and not 2**16 * value.rad() < best.rad()):
+                break
+            best, lead = value, 2 * lead + band.bits
+        return _one_by_one(first, law, t, bits, n)
+
+    return chance
+
+
+def in_doubles(first: Measure, law: Measure, t: sp.Expr, bits: int) -> Chance | None:
+    found = by_spectrum(first, law, t)
+    if found is None:
+        return None
+    chances, errors = found
+
+    def chance(n: int) -> arb:
+        position = min(n, len(chances)) - 1
+        if errors[position] > max(2.0**-bits, _DOUBLE_ERROR, errors[-1]):
+            return _one_by_one(first, law, t, 48, n)
+        return arb(float(chances[position]), float(errors[position]))
+
+    return chance
+
+
+@lru_cache(maxsize=256)
+def chance_of(first: Measure, law: Measure, t: sp.Expr, bits: int, doubles: bool) -> tuple[Chance, bool]:
+    """Return n ↦ P(Sₙ ≤ t), to about `bits` binary places, and whether doubles were used instead."""
+    formula = _formula(law, t) if first == law else None
+
+    def by_formula(n: int) -> arb:
+        assert formula is not None
+        found = formula(n, bits)
+        return found if found.rad() < arb(2) ** -bits else _one_by_one(first, law, t, bits, n)
+
+    if formula is not None:
+        return cache(by_formula), False
+    if doubles and (rough := in_doubles(first, law, t, bits)) is not None:
+        return cache(rough), True
+    if doubles and leaves.densities(law) and not _is_piecewise(law):
+        return cache(
+            lambda n: values.cross_check(arrival(first, law, n), "cumulative", t, numeric=False)
+        ), True
+    if t != 0 and has_one_peak(first, t) and has_one_peak(law, t):
+        return cache(_by_band(first, law, t, bits)), False
+    return cache(lambda n: _one_by_one(first, law, t, bits, n)), False
+
+
+def significant(first: Measure, law: Measure, t: sp.Expr, bits: int) -> Chance:
+    """Return the same to `bits` significant bits, for a question about a far tail."""
+    formula = _formula(law, t) if first == law else None
+    return partial(_one_by_one, first, law, t, bits) if formula is None else lambda n: formula(n, 4 * bits)
+
+
+def last_above(chance: Chance, level: float, last: int | None = None) -> int:
+    """Return about the last n, up to `last`, whose chance is above `level`; or 0."""
     low, high = 0, 1
-    while (last is None or high <= last) and tail(high).mid() > 0.5:
+    while (last is None or high <= last) and chance(high).mid() > level:
         low, high = high, 2 * high
         if high > _MOST_RENEWALS:
             raise PrecisionError("no digit could be guaranteed: there are too many renewals by this time")
     high = high if last is None else min(high, last + 1)
     while high - low > 1:
         middle = (low + high) // 2
-        low, high = (middle, high) if tail(middle).mid() > 0.5 else (low, middle)
+        low, high = (middle, high) if chance(middle).mid() > level else (low, middle)
+    return low
+
+
+def walked(tail: Chance, depth: int, last: int | None = None) -> Tails:
+    """Walk out from the median until the chances are within 2^(−depth) of 0 and of 1, or pass `last`."""
+    tail, small = cache(tail), arb(2) ** -depth
+    low = last_above(tail, 0.5, last)
+    high = low + 1
     while low and 1 - tail(low) > small:
         low -= 1
         _require_few(high - low)
@@ -105,92 +239,3 @@ def walked(tail: Callable[[int], arb], depth: int, last: int | None = None) -> T
 def _require_few(terms: int) -> None:
     if terms > _MOST_TERMS:
         raise PrecisionError("no digit could be guaranteed: the count is spread over too many values")
-
-
-def is_smooth(measure: Measure) -> bool:
-    """Whether a law is a density, or sums and mixtures of such, with cheap formulas and no kinks."""
-    if isinstance(measure, Combination):
-        return all(is_smooth(term) for _, term in measure.terms)
-    if isinstance(measure, Product | Power):
-        return all(map(is_smooth, measure.factors if isinstance(measure, Product) else [measure.base]))
-    return isinstance(measure, Density) and not measure.breaks and not leaves.is_costly(measure.cumulative)
-
-
-@dataclass(frozen=True)
-class _Spectrum:
-    """`matrix` takes a distribution function at `places` to the transform; `weights` invert at time 1."""
-
-    places: Array
-    matrix: Array
-    weights: Array
-
-
-@lru_cache(maxsize=len(_CUTOFFS))
-def _spectrum(cutoff: int) -> _Spectrum:
-    from scipy.special import erfc
-
-    blur = 12 / (_REACH - 1)
-    count = int((cutoff + 6 * blur) * _PERIOD / (2 * np.pi))
-    frequencies = 2 * np.pi * np.arange(count) / _PERIOD
-    s = _DAMPING / _PERIOD + 1j * frequencies
-    weights = erfc((frequencies - cutoff) / blur) * np.exp(s) / (s * _PERIOD)
-    weights[0] /= 2
-    # Panels shrink towards 0, where a law may be singular, and elsewhere span a few waves.
-    width = 14 / frequencies[-1]
-    even = np.linspace(width, _REACH, int(_REACH / width) + 1)
-    edges = np.concatenate([[0], width * (2 + 100 / cutoff) ** -np.arange(36.0, 0, -1), even])
-    nodes, shares = np.polynomial.legendre.leggauss(18)
-    half = np.diff(edges)[:, None] / 2
-    places = (edges[:-1, None] + half * (nodes + 1)).ravel()
-    matrix = np.exp(-np.outer(s, places)) * s[:, None] * (half * shares).ravel()
-    return _Spectrum(np.append(places, _REACH), np.concatenate([matrix.real, matrix.imag]), weights)
-
-
-def _transform(measure: Measure, t: float, spectrum: _Spectrum) -> Array:
-    """Return the transform of the law cut off at the window's reach, which time t cannot tell from it."""
-    if isinstance(measure, Combination):
-        parts = [
-            float(evaluation.enclose(w, 60)) * _transform(term, t, spectrum) for w, term in measure.terms
-        ]
-        return np.sum(parts, axis=0)
-    if isinstance(measure, Product):
-        return np.prod([_transform(factor, t, spectrum) for factor in measure.factors], axis=0)
-    if isinstance(measure, Power):
-        return _transform(measure.base, t, spectrum) ** int(measure.exponent)
-    assert isinstance(measure, Density)
-    cdf = leaves.sample(measure.cumulative, spectrum.places * t, 1e-13, 1e-13)[0]
-    real, imaginary = np.split(spectrum.matrix @ (cdf[-1] - cdf[:-1]), 2)
-    return cdf[-1] - real - 1j * imaginary
-
-
-def _inverted(first: Measure, law: Measure, t: float, cutoff: int) -> Array | None:
-    spectrum = _spectrum(cutoff)
-    step = _transform(law, t, spectrum)
-    terms = spectrum.weights * (step if first == law else _transform(first, t, spectrum))
-    found = []
-    # The first term alone bounds the others, and with them the rest of the sequence.
-    while abs(terms[0]) > EPS / 1000 and (not found or abs(found[-1]) > EPS / 10):
-        found.append(terms.real.sum())
-        terms = terms * step
-        if len(found) > 8 * cutoff:
-            return None
-    return np.array(found)
-
-
-def by_spectrum(first: Measure, law: Measure, t: sp.Expr) -> Tails | None:
-    """Return the chances to about 14 decimals, once two resolutions agree; or None if they never do."""
-    if t == 0 or not (is_smooth(first) and is_smooth(law)):
-        return None
-    time, before = float(evaluation.enclose(t, 60)), None
-    for cutoff in _CUTOFFS:
-        with np.errstate(all="ignore"):
-            found = _inverted(first, law, time, cutoff)
-        if found is not None and before is not None:
-            size = max(len(found), len(before), 1)
-            gap = abs(np.pad(found, (0, size - len(found))) - np.pad(before, (0, size - len(before)))).max()
-            if gap < _SETTLED:
-                # What the series folds back from later periods is the same at every resolution.
-                folded = np.exp(-_DAMPING)
-                return Tails(0, [arb(float(chance)) for chance in found], arb(float(gap + 4 * folded)))
-        before = found
-    return None
