@@ -232,6 +232,12 @@ def coefficients(poly: fmpq_mpoly, position: int = 0) -> dict[int, fmpq_mpoly]:
     return {degree: part for (degree,), part in grouped(poly, [position]).items()}
 
 
+def dense(poly: fmpq_mpoly) -> list[fmpq]:
+    """Return the coefficients of a polynomial in the first generator alone, from the constant up."""
+    parts = coefficients(poly)
+    return [parts[i].coeffs()[0] if i in parts else fmpq(0) for i in range(max(parts, default=0) + 1)]
+
+
 def grouped(poly: fmpq_mpoly, positions: Sequence[int]) -> dict[tuple[int, ...], fmpq_mpoly]:
     """Return the coefficient of each monomial in the generators at `positions`."""
     groups: dict[tuple[int, ...], dict[tuple[int, ...], fmpq]] = {}

@@ -95,6 +95,8 @@ class Result:
             domain = domain.given(fact)
         expr = refine(substitute(self.expr, values), domain)
         if expr.has(sp.nan, sp.zoo):
+            expr = refine(substitute(self._from_above(values), values), domain)
+        if expr.has(sp.nan, sp.zoo):
             raise SymrenewError(f"this formula is undefined for {shown}; ask again with those values")
         label = None if self.label is None else substitute(self.label, values)
         route = self._route and self._route.substituted(values)
@@ -156,6 +158,15 @@ class Result:
                     f"{symbol} = {printing.text(value)} contradicts how {symbol} was declared"
                 )
         return values, tuple(c for value in given.values() for c in getattr(value, "conditions", ()))
+
+    def _from_above(self, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Basic:
+        """Where x ≥ 0 is set to 0, give log x and 1/√x their signs: SymPy's infinity there has none."""
+        zeros = [
+            symbol for symbol, value in values.items() if value == 0 and (symbol >= 0) in self.conditions
+        ]
+        poles = [node for node in self.expr.atoms(sp.Pow) if node.base in zeros and node.exp.is_negative]
+        signed = self.expr.xreplace({**{sp.log(x): -sp.oo for x in zeros}, **dict.fromkeys(poles, sp.oo)})
+        return self.expr if signed.has(sp.oo, -sp.oo) else signed
 
     def _rewritten(
         self, expr: sp.Basic, domain: Domain, label: sp.Expr | None, route: Route | None, reason: str

@@ -9,6 +9,7 @@ answer is sound; "unknown" is always allowed.
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextvars import ContextVar
 from functools import lru_cache
 from itertools import product
 from math import comb
@@ -24,7 +25,7 @@ ANY: Signs = frozenset({-1, 0, 1})
 POSITIVE: Signs = frozenset({1})
 NONNEGATIVE: Signs = frozenset({0, 1})
 _DEPTH = 6
-_DEPTH_WITH_FUNCTIONS = 4
+_MOST_TRIES = 250
 _LARGEST_DEGREE = 12
 _LARGEST_SIZE = 60
 
@@ -44,13 +45,26 @@ class Bound(NamedTuple):
 Known = tuple[Inequality, ...]
 
 
+class _TooLong(Exception):
+    """The search has used up its tries."""
+
+
+_TRIES_LEFT: ContextVar[Iterator[int] | None] = ContextVar("symrenew_sign_tries", default=None)
+
+
+@lru_cache(maxsize=4096)
 def signs(expr: sp.Expr, known: Known) -> Signs:
     """Return the signs that `expr` may have where the inequalities `known` hold."""
-    # The search is exponential in its depth, and with many special functions it seldom succeeds.
-    functions = sum(bool(node.free_symbols) for node in expr.atoms(sp.Function))
-    return _signs(
-        expr, known, frozenset(), _DEPTH if functions < 2 or not expr.is_Add else _DEPTH_WITH_FUNCTIONS
-    )
+    # The search is exponential in its depth, and one that succeeds mostly does so early.
+    token = _TRIES_LEFT.set(_TRIES_LEFT.get() or iter(range(_MOST_TRIES, 0, -1)))
+    try:
+        return _signs(expr, known, frozenset(), _DEPTH)
+    except _TooLong:
+        if token.old_value not in (None, token.MISSING):
+            raise
+        return ANY
+    finally:
+        _TRIES_LEFT.reset(token)
 
 
 def bounds(symbol: sp.Expr, known: Known) -> tuple[list[Bound], list[Bound]]:
@@ -173,6 +187,8 @@ def _by_structure(expr: sp.Expr, known: Known, spent: frozenset, depth: int) -> 
 
 
 def _by_algebra(expr: sp.Expr, known: Known, spent: frozenset, depth: int) -> Signs:
+    if not next(_TRIES_LEFT.get() or iter([1]), 0):
+        raise _TooLong
     try:
         field = Field([expr])
         fraction = field.fraction(expr)

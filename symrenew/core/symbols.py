@@ -1,11 +1,12 @@
 """Bound variables: substitution that never captures one, and readable names for them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, count
 
 import sympy as sp
 
 from symrenew.core.limits import built
+from symrenew.core.measures import Measure
 
 # Variables of the internal formulas. They are Dummies, so they never clash with a caller's symbols.
 X = sp.Dummy("x", real=True)
@@ -110,7 +111,7 @@ def _enter(
 
 def name_dummies(expr: sp.Basic, taken: Iterable[str] = ()) -> sp.Basic:
     """Turn each Dummy into a Symbol whose name no other symbol in `expr`, or in `taken`, has."""
-    symbols = dict.fromkeys(node for node in sp.preorder_traversal(expr) if isinstance(node, sp.Symbol))
+    symbols = dict.fromkeys(_shown_symbols(expr))
     dummies = [symbol for symbol in symbols if isinstance(symbol, sp.Dummy)]
     if not dummies:
         return expr
@@ -125,10 +126,22 @@ def name_dummies(expr: sp.Basic, taken: Iterable[str] = ()) -> sp.Basic:
     return _rename(expr, names)
 
 
+def _shown_symbols(expr: sp.Basic) -> Iterator[sp.Symbol]:
+    if isinstance(expr, sp.Symbol):
+        yield expr
+    elif isinstance(expr, Measure):
+        yield from sorted(expr.free_symbols, key=str)
+    else:
+        for argument in expr.args:
+            yield from _shown_symbols(argument)
+
+
 def _rename(expr: sp.Basic, names: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:
     # A renaming changes no mathematics, so the costly constructors are not run again.
     if not expr.args or isinstance(expr, sp.CRootOf) or not expr.has(*names):
         return names.get(expr, expr)
+    if isinstance(expr, Measure) and expr.free_symbols.isdisjoint(names):
+        return expr
     arguments = [_rename(argument, names) for argument in expr.args]
     if isinstance(expr, sp.Piecewise | sp.Rel):
         return expr.func(*arguments, evaluate=False)

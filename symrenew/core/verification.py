@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import cycle
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 import sympy as sp
 
@@ -19,11 +20,25 @@ from symrenew.core.verdict import Verdict
 if TYPE_CHECKING:
     from flint import arb
 
+_Item = TypeVar("_Item")
 _POINTS = 4
 _LEAST_DIGITS = 6
 _BITS = 64
 # Error estimates of quadrature are not bounds, so a refutation needs a gap this many times wider.
 _MARGIN = 1000
+
+
+class Later(Generic[_Item]):
+    """Items that are worked out when first iterated over. Most answers are never verified."""
+
+    def __init__(self, make: Callable[[], Iterable[_Item]]) -> None:
+        self._items = cache(lambda: tuple(make()))
+
+    def __iter__(self) -> Iterator[_Item]:
+        return iter(self._items())
+
+    def __reduce__(self) -> tuple[type, tuple]:
+        return tuple, (self._items(),)
 
 
 @dataclass(frozen=True)
@@ -52,7 +67,7 @@ class Route:
 
     name: str
     reference: sp.Basic
-    landmarks: tuple[tuple[sp.Basic, sp.Expr], ...] = ()
+    landmarks: Iterable[tuple[sp.Basic, sp.Expr]] = ()
     instances: tuple[Callable[[sp.Basic], sp.Basic], ...] = ()
     sides: tuple[int, ...] = ()
     judge: Callable[[sp.Basic, sp.Basic, Domain], Verdict] | None = None
@@ -62,7 +77,9 @@ class Route:
         return set(self.reference.free_symbols)
 
     def substituted(self, values: Mapping[sp.Basic, sp.Basic]) -> Route:
-        landmarks = tuple((key, substitute(at, values)) for key, at in self.landmarks if key not in values)
+        landmarks = Later(
+            lambda: ((key, substitute(at, values)) for key, at in self.landmarks if key not in values)
+        )
         return replace(self, reference=substitute(self.reference, values), landmarks=landmarks)
 
     def part(self, position: int) -> Route:
@@ -82,7 +99,7 @@ class Route:
         return Route(
             " and ".join(dict.fromkeys(route.name for route in real)),
             function(*references),
-            tuple(landmark for route in real for landmark in route.landmarks),
+            Later(lambda: (landmark for route in real for landmark in route.landmarks)),
             next((route.instances for route in real if route.instances), ()),
         )
 

@@ -17,7 +17,7 @@ from symrenew.core.result import Kind, Result, answer
 from symrenew.core.steps import Step, notation, step
 from symrenew.core.symbols import TIME, S, Z, apply, substitute
 from symrenew.core.unevaluated import Unevaluated
-from symrenew.core.verification import Route
+from symrenew.core.verification import Later, Route
 from symrenew.transforms import abstract
 from symrenew.transforms.exact import Exact, exact
 from symrenew.transforms.solution import CrossCheck, Solution, cross_check, solution
@@ -198,12 +198,14 @@ class Derivation(Reader):
         self, name: str, reference: sp.Basic, expr: sp.Basic, times: tuple[sp.Expr, ...], general: Law | None
     ) -> Route:
         symbols = [time for time in times if time.is_Symbol]
-        marks = [place for law in self.laws for place in law.landmarks] if symbols else []
-        landmarks = tuple(
-            (symbol, place * sp.Rational(3, 3 + 4 * position))
-            for position, symbol in enumerate(symbols)
-            for place in dict.fromkeys(marks)
-            if not place.has(symbol)
+        laws = tuple(self.laws)
+        landmarks = Later(
+            lambda: (
+                (symbol, place * sp.Rational(3, 3 + 4 * position))
+                for position, symbol in enumerate(symbols)
+                for place in dict.fromkeys(place for law in laws for place in law.landmarks)
+                if not place.has(symbol)
+            )
         )
         if name == TIME_DOMAIN and expr.has(Solution) and reference.has(CrossCheck):
             name = "a second numerical method"

@@ -135,12 +135,22 @@ def _search_roughly(cdf: sp.Lambda, level: sp.Expr, bits: int) -> arb:
 
 def search(cdf: sp.Lambda, level: sp.Expr, bits: int) -> arb:
     """Close a bracket by false position and halving. An end moves only on a certain sign."""
+    from flint import ctx
+
     from symrenew.core.evaluation import enclose
 
-    def gap(place: sp.Expr) -> arb:
-        return enclose(apply(cdf, place) - level, min(bits, 40))
+    def gap(place: sp.Expr, precision: int = 24) -> arb:
+        """The cost grows with the precision, so that rises only where the sign needs it."""
+        value = apply(cdf, place)
+        while not value.is_Rational and level != 0:
+            with ctx.workprec(precision + 32):
+                ball = enclose(value, precision) - enclose(level, precision + 16)
+            if ball.rel_accuracy_bits() > 4 or precision > bits + 8:
+                return ball
+            precision = min(2 * precision, bits + 16)
+        return enclose(value - level, 24)
 
-    if gap(sp.S.Zero) >= 0:
+    if not apply(cdf, sp.S.Zero).has(sp.nan, sp.zoo) and gap(sp.S.Zero) >= 0:
         return enclose(sp.S.Zero, bits)
     low, high = sp.S.One, sp.S.One
     for _ in range(_MOST_DOUBLINGS):
@@ -156,7 +166,7 @@ def search(cdf: sp.Lambda, level: sp.Expr, bits: int) -> arb:
     while high - low > high / 2**bits:
         share = 0.5 if abs(stalled) > 2 or values[0] == values[1] else values[0] / (values[0] - values[1])
         middle = low + (high - low) * sp.Rational(min(max(round(share * 2**40), 1), 2**40 - 1), 2**40)
-        value = gap(middle)
+        value = gap(middle, min(max(24, 8 + 2 * int(high / (high - low)).bit_length()), bits + 16))
         if not (value >= 0 or value < 0):
             # The level is met within rounding here: step out until both signs are certain.
             width = high / 2**bits

@@ -8,6 +8,7 @@ from symrenew.core.measures import Density, Lattice, Measure, Part, Point, Produ
 from symrenew.core.symbols import S, X, apply, index
 from symrenew.transforms.delayed import from_time
 from symrenew.transforms.lattices import on_lattice
+from symrenew.transforms.pieces import onsets
 
 Leaves = list[tuple[sp.Expr, Measure]]
 
@@ -85,3 +86,9 @@ def read_leaf(leaf: Measure, part: Part, time: sp.Expr, domain: Domain) -> sp.Ex
         return total if domain.decide(steps >= -1) else sp.Piecewise((0, time < leaf.offset), (total, True))
     holds = sp.And(time >= leaf.offset, on_lattice(time - leaf.offset, leaf.span, domain))
     return sp.S.Zero if holds is sp.false else sp.Piecewise((apply(leaf.mass, steps), holds), (0, True))
+
+
+def _first_piece(leaf: Density, domain: Domain) -> sp.Expr:
+    parts = onsets(apply(leaf.density, X), X, domain)
+    settled = parts is not None and all(domain.sign(start) is not None for start in parts)
+    return parts.get(sp.S.Zero, sp.S.Zero) if parts is not None and settled else apply(leaf.density, X)

@@ -66,6 +66,8 @@ def _exact(measure: Measure, part: Part, time: sp.Expr, domain: Domain) -> Exact
         return found
     if found := _by_arrivals(measure, part, time, domain):
         return found
+    if part == "atom" and time.free_symbols and (found := _as_jump(measure, time, domain)):
+        return found
     finite = truncated(measure, time, domain, _MOST_ATOMS)
     found = None if finite is None else _by_transform(finite, part, time, domain)
     return found and Exact(found.value, found.domain)
@@ -82,7 +84,7 @@ def _by_arrivals(measure: Measure, part: Part, time: sp.Expr, domain: Domain) ->
     ):
         return None
     delay, n = base.factors[0].place, sp.Dummy("k", integer=True, positive=True)
-    if (is_atomic(measure) and part != "atom") or delay == 0:
+    if delay == 0 or (is_atomic(measure) and not (part == "atom" and measure.free_symbols)):
         return None
     domain = domain.given(delay > 0)
     factors.remove(series[0])
@@ -94,7 +96,20 @@ def _by_arrivals(measure: Measure, part: Part, time: sp.Expr, domain: Domain) ->
     if term is None or term.value.has(sp.Sum):
         return None
     start = read_leaf(measures.UNIT, part, time, domain) if others == measures.UNIT else 0
-    return Exact(refine(start + sp.Sum(term.value, (n, 1, sp.floor(time / delay))), domain), domain)
+    total = refine(start + sp.Sum(term.value, (n, 1, sp.floor(time / delay))), domain)
+    return Exact(total, domain) if _terms_in(total) <= _MOST_TERMS else None
+
+
+def _as_jump(measure: Measure, time: sp.Expr, domain: Domain) -> Exact | None:
+    """On a lattice, a mass is the rise of the cumulative function over one span."""
+    span = span_of(measure)
+    if span is None or on_lattice(time, span, domain) is not sp.true:
+        return None
+    now = _by_transform(measure, "cumulative", time, domain)
+    before = now and _by_transform(measure, "cumulative", time - span, domain.given(time >= span))
+    if now is None or before is None:
+        return None
+    return Exact(now.value - sp.Piecewise((0, time < span), (before.value, True)), now.domain)
 
 
 def _read(leaves: list[tuple[sp.Expr, Measure]], part: Part, time: sp.Expr, domain: Domain) -> sp.Expr:

@@ -77,6 +77,12 @@ def leaf_transform(leaf: Measure, domain: Domain) -> sp.Expr | None:
 
 def function_transform(function: sp.Expr, domain: Domain) -> sp.Expr | None:
     """Return the Laplace transform of a piecewise sum of terms c·xᵃ·exp(px)·cos(ωx + φ) in X."""
+    exponents = (node.exp for node in function.atoms(sp.exp) if node.has(X))
+    if any(
+        exponent.has(sp.log(X)) or any(p.base.has(X) for p in exponent.atoms(sp.Pow))
+        for exponent in exponents
+    ):
+        return None
     parts = onsets(function, X, domain)
     if parts is None:
         return None

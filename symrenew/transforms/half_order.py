@@ -21,11 +21,14 @@ def invert_half_order(transform: sp.Expr, domain: Domain) -> Inversion | None:
     rate = bases.pop() - S
     if rate.has(S):
         return None
-    rational = transform.xreplace({power: _W ** (2 * power.exp) for power in powers} | {S: _W**2 - rate})
+    # In units of √λ the poles of a gamma law's renewal measure are rational.
+    unit = sp.sqrt(rate) if domain.sign(rate) == 1 else sp.S.One
+    root = unit * _W
+    rational = transform.xreplace({power: root ** (2 * power.exp) for power in powers} | {S: root**2 - rate})
     field = Field([rational], [_W])
     if field.depending_on(_W):
         return None
-    found = modes(field, field.unreduced(rational))
+    found = modes(field, field.fraction(rational))
     poles = [mode for mode in found if isinstance(mode, Pole)]
     if len(poles) < len(found):
         return None
@@ -35,13 +38,14 @@ def invert_half_order(transform: sp.Expr, domain: Domain) -> Inversion | None:
     )
     terms = [
         factored(field, weight, domain)
-        * kernel.diff(_ROOT, j).xreplace({_ROOT: factored(field, pole.root, domain)})
+        * unit ** (j + 1)
+        * kernel.diff(_ROOT, j).xreplace({_ROOT: unit * factored(field, pole.root, domain)})
         / sp.factorial(j)
         for pole in poles
         for j, weight in enumerate(pole.weights)
     ]
     function = tidy(sp.expand(sp.exp(-rate * TIME) * sp.Add(*terms)), domain.given(TIME > 0), TIME)
-    form = written_out(field, found, domain).xreplace({_W: sp.sqrt(S + rate)})
+    form = written_out(field, found, domain).xreplace({_W: sp.sqrt(S + rate) / unit})
     return Inversion(
         function,
         ((form, "Split into partial fractions in the square root"),),

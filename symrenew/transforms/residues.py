@@ -8,10 +8,10 @@ from dividing Taylor series at the pole.
 from dataclasses import dataclass
 
 import sympy as sp
-from flint import fmpq_mpoly
+from flint import fmpq_mpoly, fmpq_poly
 
 from symrenew.core.domain import Domain
-from symrenew.core.polynomials import Field, Fraction, coefficients
+from symrenew.core.polynomials import Field, Fraction, coefficients, dense
 from symrenew.core.steps import notation
 from symrenew.transforms.textbook import factored
 
@@ -73,12 +73,12 @@ def modes(field: Field, function: Fraction) -> list[Mode]:
         if degree(factor) == 1:
             roots.append(-parts[0] / parts[1])
         elif degree(factor) > 2:
-            found.append(Cluster(factor, _weights_at_any_root(field, function, order)))
+            found.append(Cluster(factor, _weights_at_any_root(field, function, factor, order)))
         else:
             centre = -parts[1] / (2 * parts[2])
             square = field.reduced(centre**2 - parts[0] / parts[2])
             if square:
-                weights = _weights_at_any_root(field, function, order)
+                weights = _weights_at_any_root(field, function, factor, order)
                 found.append(Pair(centre, square, [split(field, w, centre, square) for w in weights]))
             else:
                 roots.append(centre)
@@ -119,15 +119,33 @@ def _pole(field: Field, function: Fraction, root: Fraction) -> Pole:
     return Pole(root, divide_series(field, taylor(field, function.top, root), below[order:], order)[::-1])
 
 
-def _weights_at_any_root(field: Field, function: Fraction, order: int) -> list[Fraction]:
+def _weights_at_any_root(field: Field, function: Fraction, factor: fmpq_mpoly, order: int) -> list[Fraction]:
     def series(poly: fmpq_mpoly, count: int) -> list[Fraction]:
         terms = [poly]
         for i in range(1, count):
             terms.append(terms[-1].derivative(0) / i)
         return [Fraction.of(term) for term in terms]
 
-    below = series(function.bottom, 2 * order)[order:]
-    return divide_series(field, series(function.top, order), below, order)[::-1]
+    above, below = series(function.top, order), series(function.bottom, 2 * order)[order:]
+    if any(d > 0 for d in function.bottom.degrees()[1:]):
+        return divide_series(field, above, below, order)[::-1]
+    reduced = _divided_modulo([term.top for term in above], [term.top for term in below], factor)
+    if order > 1:
+        return reduced[::-1]
+    return [min(reduced[0], above[0] / below[0], key=lambda weight: len(str(weight)))]
+
+
+def _divided_modulo(top: list[fmpq_mpoly], bottom: list[fmpq_mpoly], factor: fmpq_mpoly) -> list[Fraction]:
+    """Divide power series whose coefficients are functions of a root of `factor`, keeping their degree low."""
+    first, modulus = (fmpq_poly(dense(poly)) for poly in (bottom[0], factor))
+    root = factor.context().gen(0)
+    common, inverse, _ = first.xgcd(modulus)
+    inverse = sum((value * root**i for i, value in enumerate((inverse / common[0]).coeffs())), 0 * root)
+    bottom = [term % factor for term in bottom]
+    quotient: list[fmpq_mpoly] = []
+    for i, term in enumerate(top):
+        quotient.append((term - sum(bottom[j] * quotient[i - j] for j in range(1, i + 1))) * inverse % factor)
+    return [Fraction.of(term) for term in quotient]
 
 
 def split(field: Field, value: Fraction, centre: Fraction, square: Fraction) -> tuple[Fraction, Fraction]:

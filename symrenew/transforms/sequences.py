@@ -4,7 +4,7 @@ import sympy as sp
 from flint import fmpq_poly
 
 from symrenew.core.domain import Domain
-from symrenew.core.polynomials import Field, Fraction, coefficients, rational, value_at
+from symrenew.core.polynomials import Field, Fraction, dense, rational, value_at
 from symrenew.core.symbols import Z
 from symrenew.transforms.residues import (
     ROOT,
@@ -45,10 +45,7 @@ def coefficient(field: Field, function: Fraction, position: int, domain: Domain)
 
 
 def _rational_coefficient(function: Fraction, position: int) -> sp.Expr | None:
-    top, bottom = (
-        fmpq_poly([parts[i].coeffs()[0] if i in parts else 0 for i in range(max(parts, default=0) + 1)])
-        for parts in map(coefficients, (function.top, function.bottom))
-    )
+    top, bottom = fmpq_poly(dense(function.top)), fmpq_poly(dense(function.bottom))
     inverse, known = fmpq_poly([1 / bottom[0]]), 1
     while known <= position:
         known = min(2 * known, position + 1)

@@ -55,6 +55,12 @@ class _PartAtTime(Unevaluated):
     def time(self) -> sp.Expr:
         return self.args[3]
 
+    def on_array(self, times: Any) -> tuple[Any, Any]:
+        """Return the values at an array of times in place of ``time``, and their errors."""
+        from symrenew.numerics.values import on_array
+
+        return on_array(self.measure, self.part, times)
+
     def _before_start(self) -> bool:
         return Domain().sign(self.time) == -1
 
@@ -68,12 +74,6 @@ class Solution(_PartAtTime):
         from symrenew.numerics.values import enclose
 
         return arb(0) if self._before_start() else enclose(self.measure, self.part, self.time, bits)
-
-    def on_array(self, times: Any) -> tuple[Any, Any]:
-        """Return the values at an array of times in place of ``time``, and their errors."""
-        from symrenew.numerics.values import on_array
-
-        return on_array(self.measure, self.part, times)
 
     def resolve(self, domain: Domain) -> sp.Expr | None:
         if self._before_start():

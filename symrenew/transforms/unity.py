@@ -11,7 +11,7 @@ import sympy as sp
 from flint import fmpq_mpoly
 
 from symrenew.core.domain import Domain
-from symrenew.core.polynomials import Field, Fraction, coefficients, value_at
+from symrenew.core.polynomials import Field, Fraction, cancel, coefficients, value_at
 from symrenew.core.symbols import TIME, S, index
 from symrenew.transforms.inversion import Inversion
 from symrenew.transforms.rational import in_time
@@ -24,7 +24,7 @@ from symrenew.transforms.residues import (
     taylor,
     written_out,
 )
-from symrenew.transforms.textbook import factored, times
+from symrenew.transforms.textbook import factored, positive_powers, times
 
 # Below this order, and at 6, the roots of unity are quadratic and the rational class writes them out.
 _LEAST_ORDER = 5
@@ -79,12 +79,19 @@ def _erlang_factor(transform: sp.Expr, domain: Domain) -> tuple[sp.Expr, sp.Expr
     """Return the transform in terms of φ, with λ and k."""
     powers = [p for p in transform.atoms(sp.Pow) if p.base.is_Add and p.base.is_polynomial(S) and p.has(S)]
     powers = [p for p in powers if not p.exp.is_Integer or p.exp <= -_LEAST_ORDER]
-    if len(powers) != 1 or sp.degree(powers[0].base, S) != 1:
+    if len({power.base for power in powers}) != 1 or sp.degree(powers[0].base, S) != 1:
         return None
-    order, (slope, level) = -powers[0].exp, sp.Poly(powers[0].base, S).all_coeffs()
+    slope, level = sp.Poly(powers[0].base, S).all_coeffs()
+    for order in (-power.exp for power in powers):
+        counts = {power: cancel(-power.exp / order) for power in powers}
+        if all(count.is_Integer and count > 0 for count in counts.values()):
+            break
+    else:
+        return None
     if order == 6 or not domain.is_integer(order) or domain.sign(order) != 1:
         return None
-    return transform.xreplace({powers[0]: _PHI / level**order}), level / slope, order
+    rational = transform.xreplace({power: _PHI**count * level**power.exp for power, count in counts.items()})
+    return positive_powers(rational, domain, always=True), level / slope, order
 
 
 def _principal_part(
