@@ -119,7 +119,9 @@ class Result:
         from symrenew.core.arrays import vectorise
 
         chosen = [self._symbol(symbol) for symbol in symbols] or sorted(self.free_symbols, key=str)
-        return vectorise(self.expr, chosen, self.conditions)
+        route = self._route
+        equal = route and self.kind not in _INEXACT and not (route.sides or route.judge or route.instances)
+        return vectorise(self.expr, chosen, self.conditions, route.reference if route and equal else None)
 
     def latex(self, steps: bool = False) -> str:
         """Return the answer in LaTeX; with `steps`, the derivation as an ``aligned`` block."""

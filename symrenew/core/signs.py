@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextvars import ContextVar
 from functools import lru_cache
-from itertools import product
+from itertools import islice, product
 from math import comb
 from typing import NamedTuple
 
@@ -25,7 +25,7 @@ ANY: Signs = frozenset({-1, 0, 1})
 POSITIVE: Signs = frozenset({1})
 NONNEGATIVE: Signs = frozenset({0, 1})
 _DEPTH = 6
-_MOST_TRIES = 250
+_MOST_TRIES = 600  # a try costs more the more symbols it has
 _LARGEST_DEGREE = 12
 _LARGEST_SIZE = 60
 
@@ -187,7 +187,7 @@ def _by_structure(expr: sp.Expr, known: Known, spent: frozenset, depth: int) -> 
 
 
 def _by_algebra(expr: sp.Expr, known: Known, spent: frozenset, depth: int) -> Signs:
-    if not next(_TRIES_LEFT.get() or iter([1]), 0):
+    if (tries := _TRIES_LEFT.get()) and not next(islice(tries, len(expr.free_symbols) ** 2 // 3, None), 0):
         raise _TooLong
     try:
         field = Field([expr])

@@ -14,6 +14,7 @@ from symrenew.transforms.textbook import tidy
 
 _MOST_SHOWN = 6
 _LARGEST_DEGREE = 130
+_LARGEST_TOTAL_DEGREE = 2000
 
 
 def expand_to(quotient: Quotient, time: sp.Expr, domain: Domain, most: int) -> Series | None:
@@ -33,6 +34,8 @@ def expand_to(quotient: Quotient, time: sp.Expr, domain: Domain, most: int) -> S
             total[delay] = total.get(delay, zero) + part
             for step, ratio in quotient.ratios.items():
                 following[delay + step] = following.get(delay + step, zero) + part * ratio
+        if sum(degree(part.bottom) for part in total.values()) > _LARGEST_TOTAL_DEGREE:
+            return None
         if len(total) > most or any(degree(part.bottom) > _LARGEST_DEGREE for part in power.values()):
             return None
         power = following

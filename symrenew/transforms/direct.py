@@ -8,6 +8,7 @@ from symrenew.core.measures import Density, Lattice, Measure, Part, Point, Produ
 from symrenew.core.symbols import S, X, apply, index
 from symrenew.transforms.delayed import from_time
 from symrenew.transforms.lattices import on_lattice
+from symrenew.transforms.limits import limit_from_right
 from symrenew.transforms.pieces import onsets
 
 Leaves = list[tuple[sp.Expr, Measure]]
@@ -67,6 +68,11 @@ def last_index(leaf: Lattice) -> sp.Expr:
 
 def read_leaf(leaf: Measure, part: Part, time: sp.Expr, domain: Domain) -> sp.Expr:
     """Return a part of one leaf at a time that is not negative."""
+    if isinstance(leaf, Density) and time == 0:
+        start = (
+            limit_from_right(_first_piece(leaf, domain), X, time, domain) if part == "density" else sp.S.Zero
+        )
+        return apply(leaf.density, time) if start is None else start
     if isinstance(leaf, Density):
         return (
             sp.S.Zero

@@ -42,14 +42,20 @@ def _mode_in_time(field: Field, mode: Mode, domain: Domain) -> sp.Expr:
         return sp.RootSum(
             field.polynomial(mode.factor).xreplace({field.generators[0]: ROOT}), sp.Lambda(ROOT, body), ROOT
         )
-    even = _polynomial([show(2 * a) for a, _ in mode.weights])
+    levels = [show(2 * a) for a, _ in mode.weights]
+    even = _polynomial(levels)
     envelope = _growth(field, mode.centre, domain)
 
     def wave(side: int) -> sp.Expr:
         frequency = square_root(field, mode.square * side, domain)
-        odd = _polynomial([show(2 * b * side) * frequency for _, b in mode.weights])
+        slopes = [show(2 * b * side) * frequency for _, b in mode.weights]
+        odd = _polynomial(slopes)
         if side > 0 and not frequency.free_symbols:
-            rates = [(sp.expand(even + i * odd) / 2, show(mode.centre) + i * frequency) for i in (1, -1)]
+            pairs = list(zip(levels, slopes, strict=True))
+            rates = [
+                (_polynomial([(a + i * b) / 2 for a, b in pairs]), show(mode.centre) + i * frequency)
+                for i in (1, -1)
+            ]
             return sp.Add(*(times(weight, sp.exp(-TIME * sp.factor_terms(-rate))) for weight, rate in rates))
         first, second = (sp.cosh, sp.sinh) if side > 0 else (sp.cos, sp.sin)
         return times(even * first(frequency * TIME) + odd * second(frequency * TIME), envelope)

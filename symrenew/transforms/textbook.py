@@ -11,6 +11,7 @@ from symrenew.transforms.special import highest_factorials, lowest_factorials, s
 
 _LARGEST_FACTORED = 400
 _LARGEST_COLLECTED = 16
+_LARGEST_TURNED = 7
 
 
 def size(expr: sp.Basic) -> int:
@@ -27,6 +28,8 @@ def shortest(*forms: sp.Expr) -> sp.Expr:
 def factored(field: Field, fraction: Fraction, domain: Domain) -> sp.Expr:
     """Return `fraction` as a product, each factor turned so that it is positive where that is known."""
     fraction = field.reduced(fraction)
+    if fraction.top.is_constant() and fraction.bottom.is_constant():
+        return field.expr(fraction)
     if len(fraction.top) + len(fraction.bottom) > _LARGEST_FACTORED or not fraction:
         return field.expr(fraction)
     content, factors = field.factors(fraction)
@@ -43,7 +46,7 @@ def factored(field: Field, fraction: Fraction, domain: Domain) -> sp.Expr:
 
 
 def _is_open(field: Field, poly: fmpq_mpoly, domain: Domain) -> bool:
-    mixed = len({value > 0 for value in poly.coeffs()}) > 1 and len(poly) <= _LARGEST_COLLECTED
+    mixed = len({value > 0 for value in poly.coeffs()}) > 1 and len(poly) <= _LARGEST_TURNED
     if not mixed or (expr := field.polynomial(poly)).has(S):
         return False
     return len(expr.atoms(sp.Function)) > 1 or {-1, 1} <= domain.signs(expr)
@@ -64,7 +67,7 @@ def _looks_negative(field: Field, poly: fmpq_mpoly, domain: Domain) -> bool:
     expr = field.polynomial(poly)
     if expr.has(S) and expr.is_polynomial(S) and (lead := sp.LC(expr, S)).is_Number:
         return bool(lead < 0)
-    if abs(balance) < len(poly) <= _LARGEST_COLLECTED and len(expr.atoms(sp.Function)) < 2:
+    if abs(balance) < len(poly) <= _LARGEST_TURNED and len(expr.atoms(sp.Function)) < 2:
         signs = domain.signs(expr)
         if not {-1, 1} <= signs:
             return -1 in signs
@@ -180,7 +183,7 @@ def _is_transcendental(generator: sp.Expr) -> bool:
 
 def times(coefficient: sp.Expr, function: sp.Expr) -> sp.Expr:
     """Multiply, taking a common factor out of a coefficient that is a sum if that is shorter."""
-    if function == 1 or not coefficient.is_Add:
+    if function == 1 or not coefficient.is_Add or len(coefficient.args) > _LARGEST_TURNED:
         return coefficient * function
     return shortest(coefficient * function, sp.factor_terms(coefficient) * function)
 
