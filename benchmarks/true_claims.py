@@ -113,7 +113,9 @@ def _lattice_laws() -> Iterator[TrueClaim]:
         coin, steps = f"RenewalProcess(Geometric({q}))", f"RenewalProcess(TwoPoint(1, 2, {1 - q}))"
         whole, counted = (*known, "n integer", "n >= 0"), (*known, "n integer", "n >= 1")
         yield TrueClaim(f"{coin}.renewal_sequence(n)", q, counted, {n: [1, 2, 5]}, whole)
-        yield TrueClaim(f"{coin}.renewal_function(n)", q * n, whole, {}, (*known, "n >= 0"))
+        yield TrueClaim(
+            f"{coin}.renewal_function(t)", q * t, (*known, "t integer"), {t: [1, 4]}, (*known, "t >= 0")
+        )
         yield TrueClaim(f"{coin}.count(n).variance()", n * q * (1 - q), whole)
         yield TrueClaim(f"{coin}.count(6).pmf(n)", binomial(6, n) * q**n * (1 - q) ** (6 - n), whole)
         yield TrueClaim(f"Geometric({q}).pmf(n)", q * (1 - q) ** (n - 1), counted, {n: [1, 2, 5]}, whole)

@@ -1,5 +1,6 @@
 """The outcome of checking a claim or verifying an answer."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -65,6 +66,19 @@ class Verdict:
         """Return the claim as it was read, without its conditions, in LaTeX."""
         parts = (_LATEX.get(p, p) if isinstance(p, str) else printing.latex(p) for p in self.claim)
         return " ".join(parts)
+
+    def _repr_markdown_(self) -> str:
+        def plain(words: str) -> str:
+            return re.sub(r"[\\`*_\[\]<>&$|~]", lambda match: f"&#{ord(match[0])};", words)
+
+        where = ", ".join(printing.latex_conditions(self.conditions))
+        paragraphs = [
+            f"$\\displaystyle {self.latex()}$" + (f" for ${where}$" if where else "") if self.claim else "",
+            f"**{self.status}**: {plain(self.reason)}",
+            self.diagnosis and f"Why: {plain(self.diagnosis)}",
+            "" if self.correction is None else f"Right: $\\displaystyle {printing.latex(self.correction)}$",
+        ]
+        return "\n\n".join(filter(None, paragraphs))
 
     def __bool__(self) -> bool:
         return self.status in ("proved", "confirmed")

@@ -46,7 +46,7 @@ def test_a_refutation_gives_the_reading_the_slip_and_the_right_value(run):
     assert run("Exponential(a).mean() = a", "--assume", "a > 1")[1].splitlines() == [
         "refuted: at a = 2, the left side is 1/2 but the right side is 2",
         "  read as: Exponential(a).mean() = a  for a > 1",
-        "  why:     rate and mean are swapped: it is right for the law whose rate is the inverse of this one's",
+        "  why:     rate and mean are swapped: it is right for the law with the inverse rate",
         "  right:   1/a",
     ]
 

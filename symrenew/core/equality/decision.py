@@ -36,12 +36,13 @@ def decide(claim: Claim, close: Closer = unchanged, *, thorough: bool = True) ->
     return replace(verdict, conditions=claim.domain.facts)
 
 
-def _concrete(claim: Claim, close: Closer, thorough: bool) -> Verdict:
+def _concrete(claim: Claim, close: Closer | None, thorough: bool) -> Verdict:
+    """Without `close`, no proof is tried."""
     search = Search(claim, thorough=thorough)
     # The search comes first even where a proof is likely: it guards the proof, and finds undefined points.
     if (found := search.glance()) is not None:
         return found
-    if thorough and (how := prove(claim, close)):
+    if thorough and close and (how := prove(claim, close)):
         partly = search.holes or search.gaps
         return Verdict(
             "proved", how + (search.caveat() or ", wherever both sides are defined" * bool(partly))
@@ -57,7 +58,7 @@ def _general(claim: Claim, close: Closer, thorough: bool) -> Verdict:
         return Verdict("proved", f"{how}, for every law")
     # Several laws make up for fewer points under each, and a proof for one law would settle nothing.
     brief = claim.relation == "=" and claim.has(sp.Sum, sp.Integral)
-    verdict = for_each_law(claim, lambda concrete: _concrete(concrete, close, thorough and not brief))
+    verdict = for_each_law(claim, lambda concrete: _concrete(concrete, None, thorough and not brief))
     if verdict and not claim.has(sp.core.function.AppliedUndef):
         # A claim about moments alone can be tried at far more values than there are laws to hand.
         free = _concrete(replace(claim, instances=()), close, thorough)

@@ -135,7 +135,7 @@ class Solutions:
     def _is_faint(self, value: balls.Value) -> bool:
         return self.costly and not abs(value) > MARGIN * value.rad()
 
-    def _ball(self, gap: sp.Expr, point: Point) -> balls.Value | None:
+    def _ball(self, gap: sp.Expr, point: Point) -> balls.Value:
         bits = self.bits + 16 if self.costly else 3 * self.bits
         value = value_at(gap, point, bits).number
         with ctx.workprec(bits):

@@ -162,10 +162,9 @@ class Search:
         elif reading.sign is not None:
             self.count += 1
             self.signs.add(reading.sign)
-            if self.probe.costly and not any(
-                map(balls.is_infinite, (reading.left.number, reading.right.number))
-            ):
-                self.slacks.append((abs(float(reading.left.number - reading.right.number)), point))
+            values: tuple[balls.Value, balls.Value] = reading.left.number, reading.right.number
+            if self.probe.costly and not any(map(balls.is_infinite, values)):
+                self.slacks.append((abs(float(balls.ball(values[0] - values[1]))), point))
         elif 0 in self.allowed and self.probe.is_sharp(reading):
             self.count += 1
             self.agreements.append(reading.bits)
@@ -318,18 +317,11 @@ class Search:
         if self.claim.relation == "!=" and self.signs == {1, -1}:
             return Verdict("undecided", "each side is the larger somewhere, so they may meet in between")
         points = f" at {self.count} point{'s' * (self.count > 1)}" if self.plan.symbols else ""
-        if self.claim.relation != "=":
-            close = (
-                f", to {int(min(self.agreements) * 0.30103)} digits where the sides meet"
-                if self.agreements
-                else ""
-            )
-            return Verdict("confirmed", f"it holds{points or ' numerically'}{close}{self.caveat()}")
         # Rounded down, so that the figure does not hang on the last bits of a ball.
         digits = int(min(self.agreements, default=0) * 0.30103)
-        how = (
-            f"to {min(digits - digits % 5 if digits > 10 else digits, 50)} digits"
-            if self.agreements
-            else "exactly"
-        )
+        digits = min(digits - digits % 5 if digits > 10 else digits, 50)
+        if self.claim.relation != "=":
+            close = f", to {digits} digits where the sides meet" if self.agreements else ""
+            return Verdict("confirmed", f"it holds{points or ' numerically'}{close}{self.caveat()}")
+        how = f"to {digits} digits" if self.agreements else "exactly"
         return Verdict("confirmed", f"the sides agree {how}{points}{self.caveat()}")

@@ -28,7 +28,9 @@ def close(expr: sp.Expr, domain: Domain) -> sp.Expr:
         *inner, (variable, *ends) = expr.limits
         if len(ends) != 2 or inner:
             return expr
-        found = (_series if isinstance(expr, sp.Sum) else _integral)(expr.function, variable, *ends, domain)
+        found = (_series if isinstance(expr, sp.Sum) else _integral)(
+            expr.function, variable, ends[0], ends[1], domain
+        )
         return expr if found is None or found.has(sp.nan, sp.zoo, sp.oo, -sp.oo) else found
     if isinstance(expr, sp.Derivative):
         function = expr.expr

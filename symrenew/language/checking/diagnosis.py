@@ -141,7 +141,7 @@ def _lattice_constant(case: Case) -> Iterator[str]:
 def _rate_and_mean(case: Case) -> Iterator[str]:
     swapped = variations.varied(case.truth, variations.rate_for_mean)
     if swapped is not None and case.holds(swapped.expr):
-        yield "rate and mean are swapped: it is right for the law whose rate is the inverse of this one's"
+        yield "rate and mean are swapped: it is right for the law with the inverse rate"
     for symbol in sorted(case.claim.right.free_symbols - set(case.times), key=str):
         if not case.claim.domain.is_integer(symbol) and case.holds(
             right=substitute(case.claim.right, {symbol: 1 / symbol})

@@ -16,7 +16,7 @@ from symrenew.core.result import Result
 from symrenew.core.steps import Notation
 from symrenew.core.symbols import substitute
 from symrenew.core.unevaluated import Unevaluated
-from symrenew.core.verdict import Verdict
+from symrenew.core.verdict import Status, Verdict
 from symrenew.core.verification import verify
 from symrenew.core.vocabulary import Vocabulary
 from symrenew.language.checking import decimals
@@ -181,7 +181,7 @@ def _parts(left: Side, relation: str, right: Side) -> Verdict:
         found = f"the left side has {len(rows[0])} and the right side {len(rows[1])} parts"
         if any(isinstance(side.result.expr, sp.FiniteSet) for side in (left, right)):
             truth = (left if is_derived(left) else right).result.expr
-            status = "undecided" if among else "refuted"
+            status: Status = "undecided" if among else "refuted"
             return Verdict(status, f"{found}: the answer is {text(truth)}", conditions=conditions)
         raise right.fault(f"{found}; choose one, as in […][0]")
     verdicts = [judge(a, relation, b) for a, b in zip(*rows, strict=True)]

@@ -15,6 +15,7 @@ from symrenew.core.sampling import Point
 
 _MOST_CUTS = 6
 _FIRST_VALUES = 6
+_LAST_VALUE = 130
 
 
 def valid_range(claim: Claim, point: Point) -> str | None:
@@ -54,7 +55,7 @@ def _first_values(claim: Claim, n: sp.Symbol, wrong: sp.Integer) -> str | None:
         return f"it is right only for {text(n >= first)}"
     # To be right at one or two values is no more than chance.
     right = values[2]
-    if not wrong > right or not _holds(claim, n <= right):
+    if not right < wrong <= _LAST_VALUE or not _holds(claim, n <= right):
         return None
     while wrong - right > 1:
         middle = (right + wrong) // 2

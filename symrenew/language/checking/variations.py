@@ -67,9 +67,9 @@ def asymptote_for_exact(node: Node) -> Node:
 
 
 def is_lattice(side: Side) -> bool:
-    """Whether a law in the side has all its mass in atoms."""
+    """Whether the process that the side asks has a law with all its mass in atoms."""
     for node in side.tree.walk():
         if node.kind == "method" and node.value.value in ("asymptote", "renewal_function"):
             owner = replace(side, tree=node.children[0]).value
-            return bool(getattr(getattr(owner, "_law", None), "is_atomic", False))
+            return hasattr(owner, "_process") and bool(owner._process.law.is_atomic)
     return False

@@ -10,6 +10,8 @@ M = "RenewalProcess(Erlang(2, rate=a)).renewal_function(t)"
 DIE = "RenewalProcess(Discrete({1: 1/6, 2: 1/6, 3: 1/6, 4: 1/6, 5: 1/6, 6: 1/6}))"
 UNIFORM = "RenewalProcess(Uniform(0, 1)).renewal_function(t)"
 
+GENERAL = "RenewalProcess(GeneralLifetime())"
+
 SLIPS = {
     "RenewalProcess(Uniform(0, b)).renewal_function(t) = e^(t/b) - 1": "right only for t <= b",
     f"{UNIFORM} = e^t - 1 - (t - 1) e^(t - 1)": "right only for 1 <= t <= 2",
@@ -33,7 +35,7 @@ SLIPS = {
     "(a + b)^2 = a^2 + a b + b^2": "the term a*b should be 2*a*b",
     "RenewalProcess(TwoPoint(1, 2, 1/3)).renewal_sequence(n) = (3/5)(1 - (-2/3)^n)": "n + 1 in place of n",
     f"{UNIFORM} = sum((k - t)^k e^(t - k)/k!, k, 1, floor(t)) - 1": "k should start at 0",
-    "RenewalProcess(GeneralLifetime()).asymptote(t) = (t + 1/2)/mu_1 + mu_2/(2 mu_1^2) - 1": "this law is continuous",
+    f"{GENERAL}.asymptote(t) = (t + 1/2)/mu_1 + mu_2/(2 mu_1^2) - 1": "this law is continuous",
     "RenewalProcess(Geometric(1/2)).asymptote(t) = t/2 - 1/4, t integer": "this law is lattice",
     "t/3 = 0.333 t": "to the rounding of its decimals",
     f"{M} >= a t/2": "points the wrong way",

@@ -43,7 +43,7 @@ CLAIMS = {
         "2^n > n^10, n integer, n >= 59",
         f"{WEIBULL}.renewal_function(10) = 10.9204",
         f"{UNIFORM}.renewal_function(50) ≈ 99.667",
-        f"{GENERAL}.renewal_function(t) >= F(t)",
+        "GeneralLifetime().cdf(t) <= GeneralLifetime().cdf(2t)",
         *("pi = 3.142", "pi = 3.141", "3.14 = pi", "-2/3 = -0.66", "-2/3 = -0.67", "1/3 ≈ 33%", "e ≈ 3"),
         *("1/4 = 0.3", "1/4 = 0.2", "1/3000 = 3.3e-4", "t/3 ≈ 0.333 t"),
     ],
@@ -135,6 +135,15 @@ def test_the_echo_shows_what_was_read_and_where():
     verdict = check(r"RenewalProcess(Geometric(p)).renewal_sequence(n) = $\frac{2p}{2}$", assume="n >= 1")
     assert verdict.reading.startswith("RenewalProcess(Geometric(p)).renewal_sequence(n) = ")
     assert "n >= 1" in verdict.reading
+
+
+def test_a_notebook_shows_the_formulas_and_keeps_the_words_as_text():
+    claim, verdict, why, right = (
+        check("Exponential(a).pdf(x) = a e^(-a x) + a x")._repr_markdown_().split("\n\n")
+    )
+    assert claim.startswith(r"$\displaystyle f") and verdict.startswith("**refuted**: at a = 1")
+    assert why == "Why: the term a&#42;x does not belong"
+    assert right == r"Right: $\displaystyle a e^{- a x}$"
 
 
 def test_an_undefined_point_is_mentioned():
