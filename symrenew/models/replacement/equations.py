@@ -137,9 +137,9 @@ def _with_powers(gap: sp.Expr, x: sp.Symbol, domain: Domain) -> list[sp.Expr]:
     terms = [
         sp.powsimp(term).as_independent(y, as_Add=False) for term in sp.Add.make_args(sp.expand_mul(gap))
     ]
-    if any(power != 1 and power.as_baseexponential()[0] != y for _, power in terms):
+    if any(power != 1 and power.as_base_exp()[0] != y for _, power in terms):
         return []
-    exponents = [sp.S.Zero if power == 1 else power.as_baseexponential()[1] for _, power in terms]
+    exponents = [sp.S.Zero if power == 1 else power.as_base_exp()[1] for _, power in terms]
     step = common_span(exponents)
     if step is None or (step.is_Rational and step.p > _HIGHEST_ROOT):
         return []
