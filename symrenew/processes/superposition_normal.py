@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from symrenew.core.measures import Density
 from symrenew.core.steps import expectation, variance
 from symrenew.core.unevaluated import computed
 from symrenew.lifetimes import references
@@ -19,7 +20,7 @@ from symrenew.processes.process import Process
 if TYPE_CHECKING:
     from flint import arb
 
-_MOST_IN_FORMULA = 25
+_MOST_IN_FORMULA, _BITS, _STEP = 25, 128, 1 / 64
 _THEOREM = "Central limit theorem for renewals, with a large t and finite variances"
 Weighted = tuple[tuple[Law, sp.Expr], ...]
 
@@ -38,14 +39,65 @@ def _by_quadrature(laws: Weighted, work: Derivation) -> tuple[sp.Expr, sp.Expr]:
     )
 
 
-def _held(value: sp.Expr, bits: int) -> arb:
+def _moments(law: Law, work: Derivation) -> list[sp.Expr]:
+    return [law.finite_moment(k, work, "the central limit theorem") for k in (2, 1)][::-1]
+
+
+def _by_trapezia(law: Law) -> list[arb] | None:
+    """Return two moments of a smooth density in double precision, if its mass is all seen and two steps agree."""
+    import numpy as np
+    from flint import arb
+
+    from symrenew.numerics.leaves import is_costly, length, sample
+
+    leaf = law.measure
+    if not isinstance(leaf, Density) or leaf.breaks or is_costly(leaf.density):
+        return None
+    places = length(leaf, 2.0**40) * np.exp(np.arange(-60, 20, _STEP))
+    with np.errstate(all="ignore"):
+        masses = _STEP * places * sample(leaf.density, places, 1e-13, 1e-40)[0]
+        rows = masses * places ** np.arange(3)[:, None]
+    totals = rows.sum(axis=1)
+    errors = (
+        abs(2 * rows[:, ::2].sum(axis=1) - totals) + rows[:, -200:].sum(axis=1) + abs(totals[0] - 1) * totals
+    )
+    if not (errors < 1e-13 * totals).all():
+        return None
+    return [
+        arb(float(total), float(error + 1e-14 * total)) for total, error in zip(totals, errors, strict=True)
+    ][1:]
+
+
+def _in_balls(laws: Weighted, work: Derivation) -> tuple[arb, arb]:
+    from flint import arb, ctx
+
     from symrenew.core.evaluation import enclose
 
-    return enclose(value, bits)
+    rate, spread = arb(0), arb(0)
+    with ctx.workprec(_BITS):
+        for law, n in laws:
+            first, second = _by_trapezia(law) or [enclose(value, _BITS) for value in _moments(law, work)]
+            rate, spread = rate + int(n) / first, spread + int(n) * (second - first**2) / first**3
+    return rate, spread
+
+
+def _ends(ball: arb) -> tuple[sp.Rational, sp.Rational]:
+    """A ball cannot be pickled, and an answer must be."""
+    from symrenew.core.evaluation.balls import rational
+
+    return rational(ball), rational(ball.rad())
+
+
+def _known(middle: sp.Rational, radius: sp.Rational, bits: int) -> arb:
+    from symrenew.core.evaluation import balls, enclose
+
+    return balls.widened(enclose(middle, bits), enclose(radius, 30))
 
 
 def _checked_later(laws: Weighted, position: int, bits: int) -> arb:
-    return _held(_by_quadrature(laws, Derivation("verify"))[position], bits)
+    from symrenew.core.evaluation import enclose
+
+    return enclose(_by_quadrature(laws, Derivation("verify"))[position], min(bits, 40))
 
 
 def total_normal(
@@ -54,20 +106,20 @@ def total_normal(
     """Return the normal law for the total count. A first renewal of another law does not change it."""
     work.require(t > 0, "the normal approximation needs a positive time")
     laws = tuple((process.law, n) for process, n in groups)
-    purpose = "the central limit theorem"
-    moments = [(n, *[law.finite_moment(k, work, purpose) for k in (2, 1)][::-1]) for law, n in laws]
-    rates = _rates(moments)
-    if len(laws) > _MOST_IN_FORMULA and not sp.Tuple(*rates).free_symbols:
+    many = len(laws) > _MOST_IN_FORMULA and not any(
+        law.measure.free_symbols or law.is_general for law, _ in laws
+    )
+    if many and all(n.is_Integer for _, n in laws):
         # A sum of so many constants is of no use as a formula, and is slow in every later step.
-        names = sp.Symbol("a"), sp.Symbol("b")
+        names, totals = sp.symbols("a b"), _in_balls(laws, work)
         checks = [computed(name, partial(_checked_later, laws, i)) for i, name in enumerate(names)]
-        flat = rates[1] == 0
         rates = tuple(
-            rate if rate.is_Rational and rate.q < 10**30 else computed(name, partial(_held, rate))
-            for name, rate in zip(names, rates, strict=True)
+            computed(name, partial(_known, *_ends(x))) for name, x in zip(names, totals, strict=True)
         )
+        flat = not totals[1] > 0
         work.notes.append("Here a is the sum of 1/μ over the processes, and b the sum of σ²/μ³.")
     else:
+        rates = _rates([(n, *_moments(law, work)) for law, n in laws])
         checks, rates = list(_by_quadrature(laws, work)), tuple(map(work.tidy, rates))
         flat = work.domain.sign(rates[1]) == 0
     if flat:

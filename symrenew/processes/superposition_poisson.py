@@ -4,7 +4,7 @@ import sympy as sp
 
 from symrenew.core.measures import Density
 from symrenew.core.polynomials import cancel
-from symrenew.core.symbols import S, X, apply
+from symrenew.core.symbols import S
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import Law
 from symrenew.transforms.forward import transform_of
@@ -15,9 +15,9 @@ def exponential_rate(law: Law, work: Derivation) -> sp.Expr | None:
     measure = law.measure
     if isinstance(measure, Density):
         # One leaf is told by its formula, which is far quicker than looking for a transform.
-        density = apply(measure.density, X)
-        shape = density.as_independent(X, as_Add=False)[1]
-        if isinstance(shape, sp.exp) and not (slope := shape.exp.diff(X)).has(X):
+        (x,), density = measure.density.args
+        shape = density.as_independent(x, as_Add=False)[1]
+        if isinstance(shape, sp.exp) and not (slope := shape.exp.diff(x)).has(x):
             return -slope
         if measure.transform is None and not isinstance(density, sp.Piecewise | sp.Add):
             return None

@@ -23,7 +23,7 @@ _PERIOD, _DAMPING, _REACH = 12, 35.0, 2
 # The window falls from 1 to 0 around the cutoff frequency, over a few times this width.
 _BLUR = 12
 _CUTOFFS = (76, 116, 230, 460, 920, 1840, 3680)
-_LARGEST_MATRIX = 6_000_000
+_LARGEST_MATRIX, _MOST_RENEWALS = 6_000_000, 30_000
 _GRADED, _PANEL_TURN = 36, 14
 _NODES, _SHARES = np.polynomial.legendre.leggauss(18)
 # The first few sums of a kinked law are kinked too, and no resolution settles them.
@@ -137,14 +137,15 @@ def _transform(measure: Measure, t: float, cutoff: int) -> Array:
 def _inverted(first: Measure, law: Measure, t: float, cutoff: int) -> Array | None:
     step = _transform(law, t, cutoff)
     terms = _window(cutoff).weights * (step if first == law else _transform(first, t, cutoff))
-    if not np.isfinite(terms + step).all():
+    renewals = _DAMPING / _PERIOD / abs(np.log(step[0].real))
+    if not np.isfinite(terms + step).all() or renewals > min(cutoff**2 / 16, _MOST_RENEWALS):
         return None
     found = [terms.real.sum()]
     # The chances fall with n, and the first term alone bounds them.
     while abs(terms[0]) > EPS / 1000 and found[-1] > EPS / 10:
         terms = terms * step
         found.append(terms.real.sum())
-        if len(found) > cutoff**2 // 16 + 100:
+        if len(found) > 20 * renewals + 10 * cutoff:
             return None
     return np.array(found)
 

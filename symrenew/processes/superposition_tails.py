@@ -27,7 +27,6 @@ from symrenew.transforms.exact import exact
 _MOST_RENEWALS = 10**12
 _MOST_TERMS = 200_000
 _MOST_UNIFORMS = 400
-_LARGE_SHAPE = 5000
 _MOST_LEAD = 4000
 _DOUBLE_ERROR = 2.0**-36
 Chance = Callable[[int], arb]
@@ -93,9 +92,9 @@ def _gamma(shape: sp.Expr, place: sp.Expr, bits: int) -> arb:
         return arb(0)
     with ctx.workprec(bits + 96):
         a, x = (evaluation.enclose(value, bits + 96) for value in (shape, place))
-        if a < _LARGE_SHAPE:
-            return x.gamma_lower(a, regularized=1)
-        # FLINT gives up here. Either tail is a sum of Poisson terms, which fall away from x.
+        if (found := x.gamma_lower(a, regularized=1)).rad() < arb(2) ** -bits:
+            return found
+        # FLINT gives up on a large shape. Either tail is a sum of Poisson terms, which fall away from x.
         step = 1 if x < a else -1
         a -= step < 0
         term, total, small = (a * x.log() - x - (a + 1).lgamma()).exp(), arb(0), arb(2) ** -(bits + 8)
