@@ -28,7 +28,9 @@ def leaf_series(leaf: Measure, scale: Ruler, last: int) -> Series:
     if wanted > _BUDGET // 10:
         raise PrecisionError("no digit could be guaranteed: there are too many atoms before this time")
     offset, span = scale.ticks(leaf.offset), scale.ticks(leaf.span)
-    return {offset + k * span: mass for k, mass in enumerate(sequences.masses(leaf, wanted)) if not mass == 0}
+    return {
+        offset + k * span: mass for k, mass in enumerate(sequences.masses(leaf, wanted)) if not mass.is_zero()
+    }
 
 
 class _Doubling(Algebra):

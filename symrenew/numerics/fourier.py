@@ -78,7 +78,7 @@ class Band:
 
 
 class Far(Band):
-    """In place of a band, two real nodes so large that a transform there shows only how its function starts."""
+    """In place of a band, two real nodes so large that a transform shows only how its function starts."""
 
     @property
     def precision(self) -> int:

@@ -149,7 +149,8 @@ def _incomplete_gamma(name: str) -> Callable[..., Estimate]:
 
 def _lambert(x: Estimate, *branch: Estimate) -> Estimate:
     value, error = smooth("lambertw", 64)(x, *((k.astype(int), 0) for k, _ in branch))
-    return np.where(value.imag == 0, value.real, np.nan), error
+    # SciPy's iteration stops early near the branch point, with as few as four right digits.
+    return np.where(value.imag == 0, value.real, np.nan), np.where(abs(value + 1) < 0.2, np.inf, error)
 
 
 def _sign(x: Estimate) -> Estimate:
