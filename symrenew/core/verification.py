@@ -113,7 +113,7 @@ def verify(expr: sp.Basic, route: Route | None, domain: Domain) -> Verdict:
     digits, obstacles = [], []
     for side, (point, claimed, reference) in zip(cycle(route.sides or (0,)), _cases(expr, route, domain)):
         if substitute(reference, point) is sp.nan:
-            obstacles.append("it cannot show that an integral or a series diverges")
+            obstacles.append("it gives no value where an integral diverges or a limit is needed")
             continue
         place = ", ".join(f"{symbol} = {text(value)}" for symbol, value in point.items())
         try:
