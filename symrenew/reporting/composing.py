@@ -42,6 +42,8 @@ def compose(
             # Now every label is known, those further down too.
             setter = Setter(sheet, products, setter.labels)
             document = _Composer(setter, solutions, rows).document()
+        if not (document.parts or document.title):
+            raise Fault(1, "this worksheet prints nothing: it has no prose, `show` or `derive`")
         for line, key in setter.unresolved:
             raise Fault(line, f"no formula has the label {key!r}")
     except Fault as fault:
@@ -140,7 +142,7 @@ class _Composer:
             case Answer():
                 yield from Results(setter, block.line, room).answer(product, _as_formula(names[0]))
             case Judgement() if "quietly" not in block.statement.clauses:
-                yield from Results(setter, block.line, room).judgement(product)
+                yield Results(setter, block.line, room).judgement(product)
             case Tabulation():
                 heads = [
                     own or inline(formula(head))

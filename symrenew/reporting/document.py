@@ -156,11 +156,12 @@ class Result(Part):
 
 @dataclass(frozen=True)
 class Claim(Part):
-    """A statement that was checked, under a `title` that says whether it holds."""
+    """A statement that was checked, beside a `title` that says whether it `holds`."""
 
     title: str
+    holds: bool
     lines: tuple[Line, ...]
-    remarks: tuple[Text, ...]
+    remark: Text
     correction: tuple[Line, ...]
 
 

@@ -159,7 +159,7 @@ def _trace(curve: Curve, name: Row, position: int, x: Axis, y: Axis) -> Trace:
         return [(x.rounded(across), y.rounded(up)) for across, up in points]
 
     pieces = tuple(tuple(_thinned(rounded(piece), x, y)) for piece in _clipped(curve.points, y))
-    dotted = curve.shape == "sequence" and len(curve.points) <= _MOST_DOTS
+    dotted = curve.shape == "sequence" and len(curve.points) <= _MOST_DOTS // (2 if position else 1)
     dots = rounded([point for point in curve.points if y.low <= point[1] <= y.high]) if dotted else []
     return Trace(name, pieces, tuple(dots), DASHES[position], DOTS[position] if dotted else "", position > 3)
 

@@ -78,7 +78,9 @@ def outputs(document: Document, name: str, style: Style, worker: Worker, stop: t
     made = Outputs({file: source.encode()})
     missing = " ".join(missing_from_latex(document)[:10])
     if missing and style.language == "tex":
-        made.warnings.append(f"{file}: pdflatex prints a box for each of {missing}; Typst does not")
+        made.warnings.append(
+            f"{file}: pdflatex prints a box for each of {missing}; Typst prints those that a font here has"
+        )
     engine, problem = style.engine, engines.tex_problem() if style.engine == "auto" else None
     if engine == "auto":
         engine = "typst" if ours and (problem or missing) else None if problem else "tex"

@@ -26,7 +26,7 @@ class Setter:
     """What is remembered while one document is set.
 
     `products` are those of the statements, by position. `labels` gives the number of each ``\\label``,
-    `series` is "S" inside a solution, and `derived` holds the equations of the steps so far.
+    `series` is "S" inside a solution, and `printed` holds the steps and the notes so far.
     """
 
     sheet: Worksheet
@@ -34,7 +34,7 @@ class Setter:
     labels: dict[str, str] = field(default_factory=dict)
     unresolved: list[tuple[int, str]] = field(default_factory=list)
     series: str = ""
-    derived: set[str] = field(default_factory=set)
+    printed: set[str] = field(default_factory=set)
     _counts: dict[str, int] = field(default_factory=dict)
     _names: dict[Row, Row] = field(default_factory=dict)
 

@@ -19,7 +19,7 @@ from symrenew.reporting.rendering import is_slides
 from symrenew.reporting.saving import save
 from symrenew.worksheets import variants as picking
 from symrenew.worksheets.running import Run
-from symrenew.worksheets.sheet import Worksheet
+from symrenew.worksheets.sheet import Worksheet, blocks_of
 from symrenew.worksheets.statements import PRINTED
 
 MOST_VARIANTS = 1_000
@@ -187,7 +187,9 @@ class _Press:
             # Solutions are set even if they are not asked for, so that a fault in one shows now.
             solved = compose(task.sheet, products, solutions=True, rows=self.rows)
             editions = {task.name: replace(compose(task.sheet, products, rows=self.rows), edition=label)}
-            if self._order.solutions:
+            if self._order.solutions and not any(blocks_of("solution", task.sheet.blocks)):
+                made.warnings.append(f"{task.sheet.source} has no solution, so it has one edition only")
+            elif self._order.solutions:
                 edition = f"{label}, with solutions" if label else "With solutions"
                 editions[f"{task.name}-solutions"] = replace(solved, edition=edition)
             for name, document in editions.items():

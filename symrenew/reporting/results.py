@@ -23,14 +23,15 @@ from symrenew.reporting.formulas.breaking import Line, extent, fitted, has_names
 from symrenew.reporting.formulas.tree import Row
 from symrenew.reporting.formulas.widths import height, width
 from symrenew.reporting.prose import Setter, display
-from symrenew.worksheets.answers import Answer, Equation, Judgement
+from symrenew.worksheets.answers import REMAINDER, Answer, Equation, Judgement
 
 # The share of a step's width that its equation has, when the reason stands beside it.
 _BESIDE = 0.63
-_LONGEST_HANG = 7.0
+_LONGEST_HANG = 10.0
 _LONGEST_REASON = 46.0  # ems, which make about four lines of the narrow column
 _TALLEST = 16.0  # ems of formula that stay together; a slide holds little more
 _PADDING = 2.5
+_VERDICT = 6.0  # ems for the word beside a claim
 
 
 class Results:
@@ -40,7 +41,7 @@ class Results:
         self._setter, self._line, self._room = setter, line, room
 
     def _formula(self, source: str) -> Row:
-        return self._setter.formula(source, self._line)
+        return rewritten(self._setter.formula(source, self._line), _slashed)
 
     def _sentence(self, words: str) -> Text:
         words = words.strip()
@@ -62,7 +63,8 @@ class Results:
     def answer(self, answer: Answer, name: Row) -> Iterator[Part]:
         """Yield the parts of a ``show`` or a ``derive``. `name` is the author's, if any."""
         row = self._equation(answer.equation, name)
-        notes = tuple(map(self._sentence, answer.notes))
+        notes = tuple(self._sentence(note) for note in answer.notes if note not in self._setter.printed)
+        self._setter.printed |= set() if self._setter.series else set(answer.notes)
         if answer.verdict is None:
             yield from self._shown(row, answer.conditions)
             yield from (Paragraph((Piece("emphasis", parts=note),)) for note in notes)
@@ -80,15 +82,20 @@ class Results:
             yield from self._shown(self._equation(answer.worked, name), ())
 
     def _shown(self, row: Row, conditions: tuple[str, ...]) -> Iterator[Part]:
-        whole = (*row, *self._formula(r", \qquad " + r",\ ".join(conditions))) if conditions else row
-        if width(whole) <= self._room:
-            yield display([sides(whole)], self._room)
-            return
-        lines = fitted(row, self._room)
-        if conditions:
-            valid = Line((), self._formula(r"\quad \text{for } " + r",\ ".join(conditions)))
-            lines += hung(valid, self._room - width(lines[0].left))
-        yield from (display(list(portion), self._room) for portion in _portions(lines))
+        for portion in _portions(self._conditioned(row, conditions, self._room)):
+            yield display(list(portion), self._room)
+
+    def _conditioned(self, row: Row, conditions: tuple[str, ...], room: float) -> list[Line]:
+        """Return the lines of a formula, with its conditions beside it or below."""
+        if not conditions:
+            return fitted(row, room)
+        listed = r",\ ".join(conditions)
+        if width(whole := row + self._formula(rf", \qquad {listed}")) <= room:
+            return [sides(whole)]
+        lines = fitted(row, room)
+        return lines + hung(
+            Line((), self._formula(rf"\quad \text{{for }} {listed}")), room - width(lines[0].left)
+        )
 
     def _evidence(self, verdict: Verdict) -> Text:
         lead = {"proved": "Proved", "confirmed": "Verified", "undecided": "Not verified"}
@@ -102,8 +109,8 @@ class Results:
         """Start from the last of the opening steps that the reader has seen. A solution stands alone."""
         if self._setter.series:
             return steps
-        seen = len(list(takewhile(lambda step: step[0] in self._setter.derived, steps[:-2])))
-        self._setter.derived |= {equation for equation, _ in steps}
+        seen = len(list(takewhile(lambda step: step[0] in self._setter.printed, steps[:-2])))
+        self._setter.printed |= {equation for equation, _ in steps}
         return steps if seen < 2 else ((steps[seen - 1][0], "As derived above"), *steps[seen:])
 
     def _derivation(self, answer: Answer) -> Derivation:
@@ -111,12 +118,11 @@ class Results:
         rows = [self._formula(equation) for equation, _ in fresh]
         reasons = [self._sentence(reason) for _, reason in fresh]
         column = self._room * _BESIDE
-        lefts = [width(sides(row).left) for row in rows if width(row) <= column]
-        hang = round(max((left for left in lefts if left <= _LONGEST_HANG), default=4.0) + 0.2, 1)
+        hang = _hang(rows, column)
         steps = []
         # The box that follows is the last step's equation.
-        repeated = sides(rows[-1]).right[1:] == self._formula(answer.equation.links[0][1])
-        repeated |= rows[-1] == self._formula(answer.equation.links[0][1])
+        final = self._formula(answer.equation.links[0][1].removesuffix(REMAINDER))
+        repeated = final in (rows[-1], sides(rows[-1]).right[1:])
         for number, (row, reason) in enumerate(zip(rows, reasons, strict=True), 1):
             if repeated and number == len(rows):
                 steps.append(Step(f"{number}.", reason, (), True))
@@ -127,28 +133,31 @@ class Results:
                 steps += [Step(f"{number}.", reason, first, True), *(Step("", (), p, True) for p in rest)]
         return Derivation(tuple(steps), hang)
 
-    def judgement(self, judgement: Judgement) -> Iterator[Part]:
-        verdict = judgement.verdict
-        row = self._formula(judgement.claim)
-        remarks = [self._sentence(verdict.reason)]
-        if judgement.conditions:
-            conditions = self._formula(r", \qquad " + r",\ ".join(judgement.conditions))
-            if width(row + conditions) <= self._room - _PADDING:
-                row += conditions
-            else:
-                remarks[0] = (*plain("For "), *self._listed(judgement.conditions), *plain(". "), *remarks[0])
-        if verdict.diagnosis:
-            remarks[0] += (*plain(" "), *self._sentence(verdict.diagnosis))
+    def judgement(self, judgement: Judgement) -> Claim:
+        verdict, room = judgement.verdict, self._room - _VERDICT
+        # How a proof went is of no use on paper; how far a test went is.
+        said = [verdict.reason] * (verdict.status != "proved") + [verdict.diagnosis] * bool(verdict.diagnosis)
+        remark = tuple(piece for words in said for piece in (*self._sentence(words), *plain(" ")))
         right, corrected = self._formula(judgement.correction), list[Line]()
-        if right and width(right) < 8 and height(right) < 1.5:
-            remarks[0] += (*plain(" The right value is "), *inline(right), *plain("."))
-        elif right:
-            remarks[0] += plain(" The right value is")
-            corrected = fitted(right, self._room - _PADDING)
-        title = {"proved": "Proved", "confirmed": "Confirmed numerically"}.get(
-            verdict.status, "This is wrong"
-        )
-        yield Claim(title, tuple(fitted(row, self._room - _PADDING)), tuple(remarks), tuple(corrected))
+        if right and (width(right) > 8 or height(right) > 1.5):
+            remark, corrected = (*remark, *plain("The right value is")), fitted(right, room)
+        elif right and judgement.correction not in verdict.reason:
+            remark += (*plain("The right value is "), *inline(right), *plain("."))
+        lines = self._conditioned(self._formula(judgement.claim), judgement.conditions, room)
+        title = {"proved": "Proved", "confirmed": "Confirmed"}.get(verdict.status, "Wrong")
+        return Claim(title, bool(verdict), tuple(lines), remark, tuple(corrected))
+
+
+def _slashed(node: Node) -> Row | None:
+    """Write a numerical fraction in a subscript as 1/20."""
+    if node.kind != "scripts" or [each.kind for each in walk(node.parts[1])] != [
+        "fraction",
+        "number",
+        "number",
+    ]:
+        return None
+    top, bottom = node.parts[1][0].parts
+    return (Node("scripts", "", (node.parts[0], (*top, Node("ordinary", "/"), *bottom), node.parts[2])),)
 
 
 def stacked(parts: list[Part], room: float) -> list[Part]:
@@ -164,6 +173,13 @@ def stacked(parts: list[Part], room: float) -> list[Part]:
                 continue
         joined.append(part)
     return joined
+
+
+def _hang(rows: list[Row], column: float) -> float:
+    """Return where the relations should stand, for the most equations to be aligned and unbroken."""
+    halves = [(width(line.left), width(line.right)) for line in map(sides, rows) if line.left]
+    places = sorted(round(left + 0.2, 1) for left, _ in halves if left <= _LONGEST_HANG) or [4.0]
+    return max(places, key=lambda at: sum(left <= at <= column - right for left, right in halves))
 
 
 def _beside(row: Row, hang: float, column: float) -> list[Line] | None:

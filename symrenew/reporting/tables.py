@@ -23,8 +23,9 @@ def computed(heads: list[Text], rows: list[list[Row]], room: float, most: int) -
         max(length(head), *(min(width(row[n], 0 if tall else 1), widest) for row in rows)) + _GAP
         for n, head in enumerate(heads)
     ]
-    numeric = [all(width(row[n]) < 9 for row in rows) and not tall for n in range(len(heads))]
-    columns = [Column(head, "right" if numeric[n] or not n else "left") for n, head in enumerate(heads)]
+    short = [all(width(row[n]) < 9 for row in rows) for n in range(len(heads))]
+    aligns = ["right", *(("center" if tall else "right") if each else "left" for each in short[1:])]
+    columns = list(map(Column, heads, aligns))
     for group in _groups(sizes, room):
         table = Table(
             tuple(columns[n] for n in group), tuple(tuple(r[n] for n in group) for r in cells), tall=tall

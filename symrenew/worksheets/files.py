@@ -96,7 +96,9 @@ def _unmarked(content: bytes) -> str:
         content.decode("utf-8")
     except UnicodeDecodeError:
         # Reading a damaged UTF-8 file as a code page would garble its sound characters in silence.
-        return "utf-8" if _UTF8_SEQUENCE.search(content) else "windows-1252"
+        # So would reading Chinese or Cyrillic, which comes in runs of high bytes.
+        foreign = _UTF8_SEQUENCE.search(content) or re.search(rb"[\xa1-\xff]{4}", content)
+        return "utf-8" if foreign else "windows-1252"
     return "utf-8"
 
 

@@ -21,6 +21,12 @@ from symrenew.worksheets.decimals import exactly
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "≈": r"\approx", "==": "="}
 _JOINTS = {"all": r" \quad\text{and}\quad ", "iff": r" \iff ", "solves": r" \quad\text{solves}\quad "}
+_BRACKETS = {
+    "Phi": (r"\Phi", "(", ")"),
+    "floor": ("", r"\lfloor", r"\rfloor"),
+    **dict.fromkeys(("ceil", "ceiling"), ("", r"\lceil", r"\rceil")),
+}
+_OPERATORS = ("sum", "product", "integral", "limit", "derivative")
 _SUM = re.compile(r"(?<=\S) [-+] |^-")
 
 
@@ -54,7 +60,7 @@ def _factor(written: str) -> str:
 
 def _base(written: str) -> str:
     simple = re.fullmatch(r"[\d.]+|\\(left|binom).*□|(\\?[A-Za-z]+□?(_□)?'*)?(\\left)?□?", _outer(written))
-    return written if simple and not written.startswith(r"\sqrt") else bracketed(written)
+    return written if simple and not written.startswith((r"\sqrt", r"\frac")) else bracketed(written)
 
 
 class _Writer:
@@ -93,9 +99,11 @@ class _Writer:
         return self._worked_out(node)
 
     def _term(self, node: Node) -> str:
-        factors: list[str] = []
+        factors, minus = list[str](), ""
         for sign, part in zip(node.value, node.children, strict=True):
             written = self.written(part)
+            if not factors and part.kind == "sum" and tuple(part.value) == ("-",):
+                minus, written = "-", self.written(part.children[0])
             if sign == "*":
                 factors.append(written)
             elif self._small:
@@ -107,7 +115,7 @@ class _Writer:
                 factors = [f"{_factor(_product(factors))}/{below}"]
             else:
                 factors = [rf"\frac{{{_product(factors)}}}{{{written}}}"]
-        return _product(factors)
+        return minus + (_factor(_product(factors)) if minus else _product(factors))
 
     def _call(self, node: Node) -> str | None:
         (name, primes), parts = node.value[:2], node.children
@@ -117,6 +125,9 @@ class _Writer:
         if name in FUNCTIONS and not defined and not primes:
             if name == "exp":
                 return f"e^{{{self._script(parts[0])}}}"
+            if name in _BRACKETS and len(parts) == 1:
+                prefix, opening, closing = _BRACKETS[name]
+                return prefix + bracketed(self.written(parts[0]), opening, closing)
             if name == "sqrt":
                 return rf"\sqrt{{{self.written(parts[0])}}}"
             if any(part.kind == "brackets" for part in parts):
@@ -142,17 +153,13 @@ class _Writer:
     def _bound(self, kind: str, parts: tuple[Node, ...]) -> str | None:
         if len(parts) == 2 and parts[1].kind == "brackets":
             parts = (parts[0], *parts[1].children)
-        if (
-            any(inner.kind == "method" for inner in parts[0].walk())
-            or len(parts) < 2
-            or parts[1].kind != "name"
-        ):
+        if len(parts) < 2 or parts[1].kind != "name" or kind not in _OPERATORS:
             return None
-        if kind not in ("sum", "product", "integral", "limit", "derivative"):
+        try:
+            body, (x, *ends) = _factor(self.written(parts[0])), map(self._script, parts[1:])
+        except SymrenewError:
+            # The body has a value only within the limits.
             return None
-        if any(inner.kind == "call" and not self._has_notation(inner) for inner in parts[0].walk()):
-            return None
-        body, (x, *ends) = _factor(self.written(parts[0])), map(self._script, parts[1:])
         match kind, ends:
             case "sum" | "product", [low, high]:
                 return rf"\{kind[:4]}_{{{x}={low}}}^{{{high}}} {body}"
@@ -164,9 +171,6 @@ class _Writer:
                 return rf"\frac{{d}}{{d {x}}} {body}"
         return None
 
-    def _has_notation(self, call: Node) -> bool:
-        return call.value[0] in FUNCTIONS or call.value[0] in BINDERS or _is_letter(call.value[0])
-
     def _worked_out(self, node: Node) -> str:
         value = replace(self._side, tree=node).value
         if isinstance(value, Vocabulary):
@@ -176,8 +180,16 @@ class _Writer:
                 value = replace(self._side, tree=node).result
             except SymrenewError:
                 return latex(sp.core.symbol.Str(str(value)))
-        named = value.label is not None and isinstance(value.expr, sp.Expr)
-        return latex(value.label) if named else exactly(value.expr)
+        if value.label is not None and not isinstance(value.expr, sp.Rel):
+            return latex(value.label)
+        if node.kind == "method" and not isinstance(value.expr, sp.Expr | sp.Rel | sp.Tuple):
+            # Its value is a word or a set, and a claim would read "neither = neither".
+            return latex(sp.core.symbol.Str(_method_name(node)))
+        return exactly(value.expr)
+
+
+def _method_name(node: Node) -> str:
+    return str(node.value if isinstance(node.value, str) else node.value[0])
 
 
 def _product(factors: list[str]) -> str:

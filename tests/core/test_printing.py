@@ -87,3 +87,16 @@ def test_a_reason_is_escaped():
 
 def test_unicode_becomes_commands():
     assert to_commands("λ²⁺ᵏ ≤ μ₁𝔉") == r"\lambda ^{2+k} \le  \mu _{1}\mathfrak{F}"
+
+
+def test_latex_is_arranged_for_the_page():
+    from symrenew.core.printing import latex, latex_conditions
+
+    a, b, i, k, n, p, s, t = sp.symbols("a b i k n p s t")
+    assert latex(sp.Sum(k, (k, 0, n)) - 1) == r"-1 + \sum_{k=0}^{n} k"
+    assert latex(-1 / (p - 2)) == r"\frac{1}{2 - p}"
+    assert latex((s - 1) ** -k / (s - 1)) == r"\frac{1}{(s - 1)^{k + 1}}"
+    assert latex(sp.exp(-a) * sp.exp(-b)) == "e^{-a - b}"
+    assert r"a \le t < b" in latex(sp.Piecewise((0, a > t), (t, t < b), (1, True)))
+    whole = [sp.Contains(each, sp.S.Integers) for each in (n, i)]
+    assert latex_conditions([*whole, n > 0, i >= 0, i <= n]) == [r"n = 1, 2, \ldots", r"i = 0, 1, \ldots, n"]

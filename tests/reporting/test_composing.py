@@ -38,6 +38,7 @@ def test_a_value_keeps_its_meaning_inside_a_formula(document_of, value, source, 
     [
         ("a\n\nb $\\input{x}$", r"worksheet:3: in the formula \$\\input\{x\}\$"),
         ("a\nb\n$\\eqref{nowhere}$", "worksheet:3: no formula has the label 'nowhere'"),
+        ("", "worksheet:1: this worksheet prints nothing"),
         ("---\ntitle: $\\write18{x}$\n---", "worksheet:2: "),
         ("::: solution\n$$a \\label{s}$$\n:::\n\n$\\eqref{s}$", "worksheet:5: no formula has the label"),
     ],

@@ -52,7 +52,7 @@ def test_the_frozen_worksheet_prints_what_it_always_has(edition, printed):
         "check this = is only printed",
         "3.750",  # 2·4/2 − 1/4 + e^−16/4
         "0.283834",  # 1/4 + e^−2/4
-        "This is wrong",
+        "Wrong",
         "Table 1. Some values.",
         "Figure 1. Up to 3.",
         "residual life",

@@ -2,7 +2,9 @@ from itertools import islice
 
 import pytest
 
+from symrenew.language.scope import Scope
 from symrenew.worksheets import parse, run
+from symrenew.worksheets.typed import typed as typed_side
 from symrenew.worksheets.variants import draw
 
 ERLANG = "P = RenewalProcess(Erlang(2, rate=lambda))"
@@ -43,6 +45,24 @@ def test_a_worked_example_goes_from_formula_to_numbers_to_value():
 def test_a_claim_prints_as_it_was_typed():
     judgement = last("check (x + 1)^2/2 = 1/2 + x + x^2/2").product
     assert judgement.claim == r"\frac{(x + 1)^{2}}{2} = \frac{1}{2} + x + \frac{x^{2}}{2}"
+
+
+@pytest.mark.parametrize(
+    ("typed", "printed"),
+    [
+        ("(a/b)^2", r"\left( \frac{a}{b} \right)^{2}"),
+        ("(a b)^2", "(a b)^{2}"),
+        ("(-a)^2", "(-a)^{2}"),
+        ("(a^b)^c", "(a^{b})^{c}"),
+        ("a - (b - c)", "a - (b - c)"),
+        ("-(a + b) c", "-(a + b) c"),
+        ("e^(-t/(2a))", "e^{-t/(2 a)}"),
+        ("(a + b)!", "(a + b)!"),
+        ("Phi(a) + floor(a/2)", r"\Phi(a) + \left\lfloor \frac{a}{2} \right\rfloor"),
+    ],
+)
+def test_brackets_that_matter_are_printed(typed, printed):
+    assert typed_side(Scope().side(typed)) == printed
 
 
 def test_a_table_has_one_number_of_places_in_a_column():

@@ -226,6 +226,17 @@ def chains(facts: Iterable[sp.Basic]) -> list[list[sp.Basic | str]]:
     return found
 
 
+def ascending(chain: list) -> list:
+    """Return a chain from its lowest term up. A fact that is no bound has an empty sign."""
+    if len(chain) > 1:
+        return chain
+    return (
+        _ascending(chain[0])
+        if isinstance(chain[0], sp.Lt | sp.Le | sp.Gt | sp.Ge)
+        else [chain[0], "", chain[0]]
+    )
+
+
 def _ascending(bound: sp.Rel) -> list:
     return [bound.lts, "<" if isinstance(bound, sp.Lt | sp.Gt) else "<=", bound.gts]
 

@@ -35,7 +35,7 @@ def _is_mathematics(word: str) -> bool:
 
 
 def _formula(words: str) -> str:
-    pieces = []
+    words, pieces = re.sub(r"(?<=\d)e\+?(-?)0*(\d+)\b", r"·10^(\1\2)", words), []
     for piece in _PIECE.findall(words):
         if piece in _FUNCTIONS:
             pieces.append(f"\\{piece} ")

@@ -343,15 +343,21 @@ def latex_with(expr: sp.Basic, values: Mapping[sp.Symbol, str]) -> str:
 
 def latex_conditions(facts: Iterable[sp.Basic]) -> list[str]:
     """Return each condition in LaTeX, with the bounds on one quantity joined: 0 < p < 1."""
-    chains, printer = order.chains(facts), _Latex(small=True)
+    stated = list(facts)
+    chains, printer = order.chains(stated), _Latex(small=True)
     written = list(map(printer._chain, chains))
-    for position, (bound, *rest) in enumerate(chains):
+    for position, chain in enumerate(chains):
         # n ∈ ℤ and n ≥ 1 read as n = 1, 2, ...
-        if not rest and isinstance(bound, sp.Ge | sp.Le | sp.Gt | sp.Lt) and bound.lts.is_Integer:
-            name, first = printer._print(bound.gts), bound.lts + isinstance(bound, sp.Gt | sp.Lt)
-            if (whole := rf"{name} \in \mathbb{{Z}}") in written:
-                written[written.index(whole)], written[position] = (
-                    rf"{name} = {first}, {first + 1}, \ldots",
-                    "",
-                )
-    return list(filter(None, written))
+        low, sign, counted, *top = order.ascending(chain)
+        whole = rf"{printer._print(counted)} \in \mathbb{{Z}}"
+        if sign and low.is_Integer and whole in written and top[:1] != ["<"]:
+            first = low + (sign == "<")
+            values = [str(first), str(first + 1), r"\ldots", *map(printer._print, top[1:])]
+            if (
+                not top
+                or (top[1].is_Integer and top[1] > first + 1)
+                or sp.Contains(top[1], sp.S.Integers, evaluate=False) in stated
+            ):
+                written[written.index(whole)] = f"{printer._print(counted)} = {', '.join(values)}"
+                written[position] = ""
+    return list(dict.fromkeys(filter(None, written)))

@@ -36,6 +36,9 @@ class Line:
 
 def sides(row: Row) -> Line:
     """Cut a formula before its first relation outside brackets, if it has one."""
+    if row and row[0].kind == "binary":
+        # After an alignment mark TeX would space a leading minus as a subtraction.
+        row = (Node("group", "", (row[:1],)), *row[1:])
     for position, depth in enumerate(_depths(row)):
         if role(row[position]) == "relation" and not depth:
             return Line(row[:position], row[position:])

@@ -223,7 +223,7 @@ class _Reader:
                 opening, inner = self._bracket(token), self._row()
                 self.expect(r"\right")
                 closing = self._bracket(r"\right")
-                if opening + closing in ("()", "[]") and height(inner) <= 1.2:
+                if opening + closing in ("()", "[]", r"\{\}") and height(inner) <= 1.2:
                     return (Node("open", opening), *inner, Node("close", closing))
                 return (Node("fenced", f"{opening} {closing}", (inner,)),)
             case "sqrt":
