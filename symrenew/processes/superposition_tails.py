@@ -17,16 +17,15 @@ from symrenew.core import evaluation, measures
 from symrenew.core.domain import Domain
 from symrenew.core.errors import PrecisionError, SymrenewError
 from symrenew.core.evaluation import balls
-from symrenew.core.measures import Density, Lattice, Measure, Point, Product
-from symrenew.core.symbols import apply
+from symrenew.core.measures import Lattice, Measure
 from symrenew.numerics import leaves, terms, values
 from symrenew.numerics.fourier import Band, Harmonics
+from symrenew.processes.superposition_formulas import formula_of
 from symrenew.processes.superposition_spectrum import by_spectrum, has_one_peak
 from symrenew.transforms.exact import exact
 
 _MOST_RENEWALS = 10**12
 _MOST_TERMS = 200_000
-_MOST_UNIFORMS = 400
 _MOST_LEAD = 4000
 _DOUBLE_ERROR = 2.0**-36
 Chance = Callable[[int], arb]
@@ -53,70 +52,6 @@ def arrival(first: Measure, law: Measure, n: int) -> Measure:
     if first == law:
         return measures.power(law, sp.S(n))
     return measures.convolve(first, measures.power(law, sp.S(n - 1)))
-
-
-@lru_cache(maxsize=4096)
-def _formula(law: Measure, t: sp.Expr) -> Callable[[int, int], arb] | None:
-    """Sums of gamma and of uniform lifetimes, with or without a delay, have a formula in n and the bits."""
-    delay = sp.S.Zero
-    if isinstance(law, Product) and len(law.factors) == 2 and isinstance(law.factors[0], Point):
-        delay, law = law.factors[0].place, law.factors[1]
-    if not isinstance(law, Density) or law.transform is None:
-        return None
-    if not law.breaks:
-        gamma = _gamma_parameters(law.transform)
-        return gamma and (lambda n, bits: _gamma(n * gamma[0], gamma[1] * (t - n * delay), bits))
-    low, high = [sp.S.Zero, *law.breaks][-2:]
-    (s,), width = law.transform.variables, high - low
-    if law.transform.expr != (sp.exp(-low * s) - sp.exp(-high * s)) / (width * s):
-        return None
-    if evaluation.sign(t - _MOST_UNIFORMS * (delay + low + width / 2)) == 1:
-        return None
-    return lambda n, bits: _irwin_hall(n, (t - n * (delay + low)) / width, bits)
-
-
-def _gamma_parameters(transform: sp.Lambda) -> tuple[sp.Expr, sp.Expr] | None:
-    """Return (a, λ) if the transform is a constant times (s + λ)^(−a)."""
-    (s,) = transform.variables
-    base, exponent = apply(transform, s).as_independent(s, as_Add=False)[1].as_base_exp()
-    if base.is_Mul or (base.is_Pow and base.exp == -1):
-        base, inner = base.as_independent(s, as_Add=False)[1].as_base_exp()
-        exponent *= inner
-    if exponent.has(s) or not base.is_Add or (slope := base.diff(s)).has(s):
-        return None
-    return -exponent, base.xreplace({s: 0}) / slope
-
-
-def _gamma(shape: sp.Expr, place: sp.Expr, bits: int) -> arb:
-    if evaluation.sign(place) != 1:
-        return arb(0)
-    with ctx.workprec(bits + 96):
-        a, x = (evaluation.enclose(value, bits + 96) for value in (shape, place))
-        if (found := x.gamma_lower(a, regularized=1)).rad() < arb(2) ** -bits:
-            return found
-        # FLINT gives up on a large shape. Either tail is a sum of Poisson terms, which fall away from x.
-        step = 1 if x < a else -1
-        a -= step < 0
-        term, total, small = (a * x.log() - x - (a + 1).lgamma()).exp(), arb(0), arb(2) ** -(bits + 8)
-        while a > 1:
-            total, ratio = total + term, x / (a + 1) if step > 0 else a / x
-            term, a = term * ratio, a + step
-            if term < small * total * (1 - ratio):
-                total = balls.widened(total, term / (1 - ratio))
-                return total if step > 0 else 1 - total
-        return balls.unknown()
-
-
-def _irwin_hall(n: int, place: sp.Expr, bits: int) -> arb:
-    precision = bits + 2 * n + 32
-    with ctx.workprec(precision):
-        x, total, k = evaluation.enclose(place, precision), arb(0), 0
-        if x >= n:
-            return arb(1)
-        while k <= n and not x <= k:
-            total += (-1) ** k * arb.bin_uiui(n, k) * balls.power((x - k).nonnegative_part(), arb(n))
-            k += 1
-        return total / arb.fac_ui(n)
 
 
 def _is_piecewise(measure: Measure) -> bool:
@@ -178,7 +113,7 @@ def in_doubles(first: Measure, law: Measure, t: sp.Expr, bits: int) -> Chance | 
 @lru_cache(maxsize=256)
 def chance_of(first: Measure, law: Measure, t: sp.Expr, bits: int, doubles: bool) -> tuple[Chance, bool]:
     """Return n ↦ P(Sₙ ≤ t), to about `bits` binary places, and whether doubles were used instead."""
-    formula = _formula(law, t) if first == law else None
+    formula = formula_of(law, t) if first == law else None
 
     def by_formula(n: int) -> arb:
         assert formula is not None
@@ -200,7 +135,7 @@ def chance_of(first: Measure, law: Measure, t: sp.Expr, bits: int, doubles: bool
 
 def significant(first: Measure, law: Measure, t: sp.Expr, bits: int) -> Chance:
     """Return the same to `bits` significant bits, for a question about a far tail."""
-    formula = _formula(law, t) if first == law else None
+    formula = formula_of(law, t) if first == law else None
     return partial(_one_by_one, first, law, t, bits) if formula is None else lambda n: formula(n, 4 * bits)
 
 
