@@ -16,7 +16,7 @@ from symrenew.core.evaluation import balls
 from symrenew.core.printing import text
 from symrenew.core.sampling import samples
 from symrenew.core.symbols import substitute
-from symrenew.core.unevaluated import computed
+from symrenew.core.unevaluated import Unevaluated, computed
 from symrenew.core.verdict import Verdict
 from symrenew.core.verification import Route
 from symrenew.models.replacement.curves import BlockCurve, Curve
@@ -55,10 +55,14 @@ class _Trial:
 
     def __init__(self, parts: sp.Tuple) -> None:
         self.curve, self.work = unpacked(parts)
-        limit = self.curve.check_limit(self.work)
-        if limit is None or limit.has(sp.nan):
-            limit = self.curve.limit(self.work)
+        try:
+            limit = self.curve.check_limit(self.work)
+            if limit is None or limit.has(sp.nan, sp.Sum, Unevaluated):
+                limit = self.curve.limit(self.work)
+        except SymrenewError:
+            limit = sp.oo
         self.limit = evaluation.enclose(limit, 40)
+        self.last = np.inf
         self.best = min([(sp.oo, float(self.limit.mid())), *self._tried()], key=lambda pair: pair[1])
 
     def cost(self, time: sp.Expr) -> arb:
@@ -79,7 +83,9 @@ class _Trial:
             min(curve.planned / curve.failure, sp.S.Half) if curve.planned * curve.failure != 0 else sp.S.Half
         )
         tables = Tables(replace(curve, planned=ratio, failure=sp.S.One), self.work)
-        reach = 8 if isinstance(curve, BlockCurve) else 40 if curve.is_endless else 1000
+        reach = 8 if isinstance(curve, BlockCurve) or tables.formula is None else 1000
+        reach = 2 if curve.is_endless and tables.unit > 20 * number(curve.span) > 0 else reach
+        self.last = 1e4 * tables.unit
         last = min(reach * tables.unit, tables.high * (3 if isinstance(curve, BlockCurve) else 1))
         if curve.span != 0:
             span = number(curve.span)
@@ -125,6 +131,8 @@ class _Trial:
         curve = self.curve
         if not claimed.is_finite():
             times = [sp.oo]
+        elif claimed > self.last:
+            return self.objection(arb.pos_inf())[0] if self.limit.is_finite() else "", False
         elif curve.span != 0:
             steps = claimed / evaluation.enclose(curve.span, 64)
             whole = round(float(steps))

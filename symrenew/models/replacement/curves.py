@@ -123,7 +123,8 @@ class Curve:
 
     def rate(self, T: sp.Expr, work: Derivation) -> sp.Expr:
         if T is X:
-            return self.law.measure.density.expr / self.fading
+            rate = self.law.measure.density.expr / self.fading
+            return -self.fading.exp.diff(X) if rate.has(sp.exp) else rate
         return self.law.pdf(T, work) / self.law.sf(T, work)
 
     @property
@@ -334,6 +335,10 @@ class AgeCurve(Curve):
 
     def check_length(self, T: sp.Expr, work: Derivation) -> sp.Expr:
         """The mean of the cycle's own length, where `length` integrates the survival function."""
+        if self.discount == 0 and not self.law.is_general and self.law.cdf(_Y, work).has(Unevaluated):
+            return T - work.reference(
+                measures.convolve(LEBESGUE, self.law.measure), "cumulative", T, self.law.cdf(T, work)
+            )
         spent = X if self.discount == 0 else (1 - sp.exp(-self.discount * X)) / self.discount
         whole = substitute(spent, {X: T})
         return whole + expected_until(self.law, spent - whole, T, work)

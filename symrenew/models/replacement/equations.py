@@ -158,9 +158,9 @@ def _polynomial(polynomial: sp.Expr, x: sp.Symbol, domain: Domain) -> list[sp.Ex
         field = Field([b**2 - 4 * a * c])
         spread = square_root(field, field.fraction(b**2 - 4 * a * c), domain)
         forms = [(side * spread - b) / (2 * a) for side in (1, -1)]
-        # With fewer facts, tidying a root costs far less and reads as well.
-        simple = Domain(tuple(fact for fact in domain.facts if len(fact.free_symbols) < 3))
-        roots = [shortest(sp.factor_terms(form), tidy(form, simple)) for form in forms]
+        # With many symbols, tidying a radical takes seconds and gains nothing.
+        plain = len(polynomial.free_symbols) > 4
+        roots = [shortest(sp.factor_terms(form), form if plain else tidy(form, domain)) for form in forms]
     elif (poly.domain.is_ZZ or poly.domain.is_QQ) and poly.degree() <= _HIGHEST_DEGREE:
         return list(poly.replace(x, sp.Symbol("x")).real_roots())
     else:

@@ -20,12 +20,12 @@ from symrenew.lifetimes.aging import FALLS, RISES, moves_of
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.models.replacement.curves import AgeCurve, BlockCurve, C, Curve
 from symrenew.models.replacement.equations import is_elementary
-from symrenew.models.replacement.outcome import ANY_TIME, BEST_COST, BEST_TIME, Case, packed, unpacked
+from symrenew.models.replacement.outcome import ANY_TIME, BEST_COST, BEST_TIME, NEVER, Case, packed, unpacked
 from symrenew.models.replacement.regimes import below, regimes
 from symrenew.models.replacement.repairs import RepairCurve
-from symrenew.models.replacement.search import NEVER, search
+from symrenew.models.replacement.search import search
 from symrenew.models.replacement.units import in_own_unit
-from symrenew.transforms.textbook import shortest
+from symrenew.transforms.textbook import shortest, size
 
 if TYPE_CHECKING:
     from flint import arb
@@ -89,7 +89,7 @@ def optimum(curve: Curve, work: Derivation) -> list[Case]:
         inner.domain, inner.laws = Domain(kept), [pure.law]
     cases = _possible(_cases(pure, inner, unit != 1), work.domain)
     work.inherit(*inner.domain.facts)
-    for left in (case.equation for case in cases if case.equation is not None):
+    for left in (case.equation for case in cases if case.equation is not None and size(case.equation) < 250):
         (x,), name = left.variables, ANY_TIME if unit == 1 else PURE_TIME
         if is_elementary(left.expr, x):
             shown = inner.tidy(apply(left, name), name)
@@ -186,6 +186,9 @@ def _no_wear() -> Case:
 
 
 def _by_search(curve: Curve, work: Derivation, pure: bool) -> list[Case]:
+    if curve.is_endless and (moves := _moves(curve, work.aside())) is not None and moves <= FALLS:
+        _moves(curve, work)
+        return [_no_wear()]
     case = search(curve, *((PURE_TIME, PURE_COST) if pure else (BEST_TIME, BEST_COST)))
     if case.time is sp.oo and (moves := _moves(curve, work)) is not None and moves <= FALLS:
         return [_no_wear()]

@@ -37,6 +37,9 @@ class Case:
     equation: sp.Lambda | None = None
 
 
+NEVER = Case(sp.oo, None, "No time costs less than never replacing early")
+
+
 def packed(curve: Curve) -> sp.Tuple:
     law = curve.law
     numbers = (law.low, law.high, curve.planned, curve.failure, curve.discount, curve.span)

@@ -177,6 +177,8 @@ class Policy(Vocabulary):
             )
             relation, reason = sp.Ge, "Put in the law, and clear the fractions"
         left, check = self._condition(T, work)
+        if not left.has(T) and T.is_Symbol:
+            work.notes.append("The left side does not depend on T, so no T is singled out; see optimal_time.")
         condition = relation(left, curve.level, evaluate=False)
         if all(step.equation != condition for step in work.steps):
             work.steps.append(Step(condition, reason))

@@ -20,9 +20,9 @@ from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import AGE
 from symrenew.models.replacement import equations
 from symrenew.models.replacement.curves import AgeCurve, BlockCurve, Curve
-from symrenew.models.replacement.outcome import Case
+from symrenew.models.replacement.outcome import NEVER, Case
 from symrenew.models.replacement.repairs import RepairCurve
-from symrenew.models.replacement.search import NEVER, stationary_cost
+from symrenew.models.replacement.stationary import stationary_cost
 from symrenew.transforms.limits import limit_at_infinity, limit_from_right
 from symrenew.transforms.moments import finite_part
 from symrenew.transforms.reshaping import breaks_of

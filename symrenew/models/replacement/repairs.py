@@ -11,6 +11,7 @@ from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import AGE, fold
 from symrenew.models.replacement.curves import Curve, Names, h
 from symrenew.transforms.direct import as_leaves
+from symrenew.transforms.limits import limit_at_infinity
 from symrenew.transforms.summation import sequence
 from symrenew.transforms.textbook import shortest
 
@@ -89,6 +90,8 @@ class RepairCurve(Curve):
 
     def limit(self, work: Derivation) -> sp.Expr:
         rate = h(sp.oo) if self.law.is_general else self.final_rate(work)
+        if rate is None and self.fading is not None:
+            rate = limit_at_infinity(sp.expand_mul(self.events(AGE, work) / AGE), AGE, work.domain)
         if rate is None:
             hint = "; assume more of the parameters" if self.law.measure.free_symbols else ""
             raise work.fail(f"the limit of the failure rate was not found{hint}")

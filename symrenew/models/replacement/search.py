@@ -8,32 +8,28 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 
 import numpy as np
 import sympy as sp
-from flint import arb, ctx, fmpq
+from flint import fmpq
 
 from symrenew.core import arrays, evaluation
 from symrenew.core.arrays.functions import Array
 from symrenew.core.errors import PrecisionError, SymrenewError
 from symrenew.core.evaluation import balls
-from symrenew.core.evaluation.compiler import GUARD, compiled
-from symrenew.core.refinement import refine
-from symrenew.core.symbols import apply, substitute
-from symrenew.core.unevaluated import Unevaluated, computed
+from symrenew.core.symbols import apply
+from symrenew.core.unevaluated import Unevaluated
+from symrenew.lifetimes.aging import RISES, moves_of
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.quantiles import least_whole
-from symrenew.models.replacement import equations
 from symrenew.models.replacement.curves import AgeCurve, BlockCurve, Curve
-from symrenew.models.replacement.outcome import Case
+from symrenew.models.replacement.outcome import NEVER, Case
 from symrenew.models.replacement.repairs import RepairCurve
+from symrenew.models.replacement.stationary import stationary, value_at
 from symrenew.models.replacement.tables import NEGLIGIBLE, Tables, number
 from symrenew.numerics import atoms, roots
-from symrenew.transforms.reshaping import breaks_of
 
-NEVER = Case(sp.oo, None, "No time costs less than never replacing early")
-_STATIONARY = "The root of the condition with the least cost, below that of never replacing early"
 _CORNER = "The cost is least at this break of the curve, where it has no slope"
 _ON_LATTICE = "The lattice point with the least cost"
 _DOUBLINGS = (1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 128, 256, 512, 1024)
@@ -46,39 +42,6 @@ _MOST_TIES = 40
 def search(curve: Curve, *names: sp.Expr) -> Case:
     """Return the optimum. A time and a cost with no closed form are nodes that print as `names`."""
     return _Search(curve, Derivation(curve.title, curve.law), names).best()
-
-
-def _value(function: sp.Lambda, place: fmpq, bits: int) -> arb:
-    """Return a function at a point, raising the precision until its sign or `bits` binary places show."""
-    (x,), costly = function.variables, function.has(Unevaluated, sp.Integral)
-    precision = bits + GUARD
-    for _ in range(2 if costly else 8):
-        with ctx.workprec(precision):
-            value = balls.ball(balls.real(compiled(function.expr)({x: place})))
-        if balls.accuracy(value) >= min(bits, 24) or (
-            not costly and balls.radius(value) < arb(2) ** (-2 * bits)
-        ):
-            break
-        if costly and (balls.radius(value) < arb(2) ** -bits or balls.radius(value) > arb(2) ** (40 - bits)):
-            break
-        precision *= 2
-    return value
-
-
-def _root(gap: sp.Lambda, low: sp.Rational, high: sp.Rational, bits: int) -> arb:
-    ends = (fmpq(end.p, end.q) for end in (low, high))
-    return roots.crossing(lambda place, wanted: _value(gap, place, wanted), *ends, bits)
-
-
-def _least(
-    curve: Curve, parts: sp.Tuple, gap: sp.Lambda, low: sp.Rational, high: sp.Rational, bits: int
-) -> arb:
-    """The cost is flat at its minimum, so a root with some more than half the bits will do."""
-    root, cost = _root(gap, low, high, bits * 2 // 3 + 8), compiled(curve.cost_of(*parts))
-    with ctx.workprec(bits + GUARD):
-        places = [end.fmpq() for end in (root.lower(), root.mid(), root.upper())]
-        found = [balls.ball(balls.real(cost({gap.variables[0]: at}))) for at in places]
-        return balls.widened(found[1], abs(found[0] - found[1]).max(abs(found[2] - found[1])))
 
 
 def _short(value: float, side: int) -> sp.Rational:
@@ -113,7 +76,7 @@ class _Search:
     def _wearing_out(self) -> list[Case]:
         """A later cost is a weighted mean of the cost now and later rates. If all are high, none can win."""
         tables = self.tables
-        if isinstance(self.curve, BlockCurve) or not tables.is_smooth:
+        if isinstance(self.curve, BlockCurve) or self.curve.fading is None:
             return []
         horizon = 4 * tables.unit
         later = {self.x: horizon * 2.0 ** np.arange(0, 200, 1 / 8)}
@@ -157,6 +120,12 @@ class _Search:
 
     def _is_spent(self, horizon: float, events: float) -> bool:
         """Whether doubles can see no more of the law beyond the horizon."""
+        if (
+            isinstance(self.curve, RepairCurve)
+            and self.tables.formula is None
+            and not self.curve.law.has_atoms
+        ):
+            return not events < 14
         if isinstance(self.curve, RepairCurve):
             return events > 40 + 4 * self.level or horizon > 2.0**24 * self.tables.unit
         mass, error = (x[0] for x in self.tables.cdf(np.array([horizon])))
@@ -215,9 +184,10 @@ class _Search:
             gap = gap * curve.price / (self.limit + curve.rebate) - 1
         else:
             gap = gap * self.x - curve.events(self.x, work) - curve.level
-        for place in places if not (law.is_atomic or gap.has(Unevaluated, sp.Integral, sp.Sum)) else ():
+        probed = not (law.is_atomic or gap.has(Unevaluated, sp.Integral, sp.Sum))
+        for place in places if probed else ():
             try:
-                now = balls.side(_value(sp.Lambda(self.x, gap), fmpq(place.p, place.q), 64))
+                now = balls.side(value_at(sp.Lambda(self.x, gap), fmpq(place.p, place.q), 64))
             except (SymrenewError, ZeroDivisionError):
                 break
             if not now:
@@ -225,14 +195,19 @@ class _Search:
             if side < 0 < now:
                 found.append(self._stationary(last, place))
             last, side = place, now
+        if self.limit is None and law.high is sp.oo:
+            # With no limit to compare with, the cost must be seen, or known, to rise for good.
+            steady = (
+                probed and not found and side > 0 and (scan.signs[scan.times > scan.times[-1] / 4] > 0).all()
+            )
+            if not (steady or (side > 0 and moves_of(law, work.aside()) == RISES)):
+                curve.limit(work)
         if side < 0 and not law.is_atomic:
             self._require_no_later_optimum()
         return found, side > 0
 
     def _require_no_later_optimum(self) -> None:
         curve = self.curve
-        if self.limit is None:
-            curve.limit(self.work)
         rate = curve.final_rate(self.work) if isinstance(curve, AgeCurve) else None
         if self.limit is sp.oo or (rate is not None and number(rate) > self.ceiling * (1 + 1e-12)):
             raise PrecisionError(
@@ -245,24 +220,7 @@ class _Search:
         return Case(place, self.curve.cost(place, self.work, before=jumps), reason, before=jumps)
 
     def _stationary(self, low: sp.Rational, high: sp.Rational) -> Case:
-        curve, inside = self.curve, self.work.aside()
-        if any(place != 0 for place in breaks_of(curve.law.measure)):
-            inside.domain = inside.domain.given(low <= self.x, high >= self.x)
-        events, length, rate = (
-            refine(part(self.x, inside), inside.domain) for part in (curve.events, curve.length, curve.rate)
-        )
-        gap = rate * length - events - curve.level
-        root = equations.root_between(gap, self.x, low, high, self.work.domain)
-        left = sp.Lambda(self.x, rate * length - events)
-        if root is not None:
-            return Case(
-                root, stationary_cost(curve, rate, self.x, root, self.work), _STATIONARY, equation=left
-            )
-        # The functions hold no parameter, so they can stay out of the nodes' arguments.
-        function = sp.Lambda(self.x, gap)
-        time = computed(self.names[0], partial(_root, function), low, high)
-        cost = computed(self.names[1], partial(_least, curve, sp.Tuple(events, length), function), low, high)
-        return Case(time, cost, _STATIONARY, equation=left)
+        return stationary(self.curve, low, high, self.names, self.work)
 
     def _cheapest(self, cases: list[Case]) -> Case:
         """Return the case with the least cost; of equals, never replacing early, or else the earliest."""
@@ -328,7 +286,7 @@ class _Search:
         ):
             if self.limit is None:
                 curve.limit(work)
-            return self._cheapest([NEVER, *map(self._point, close[:_MOST_TIES])])
+            return self._cheapest([NEVER, *map(self._point, close[: _MOST_TIES if rate is None else 1])])
         first = close[0] if close else last
         here = (first + n) * curve.span
         events, length, marginal = (
@@ -340,18 +298,3 @@ class _Search:
                 "there is a best time, but it is too late to be found and saves next to nothing"
             )
         return self._point(first + least_whole(rise, sp.S.Zero))
-
-
-def stationary_cost(curve: Curve, rate: sp.Expr, x: sp.Symbol, root: sp.Expr, work: Derivation) -> sp.Expr:
-    """At a stationary point the cost rate equals the marginal cost, price·r(T) − rebate."""
-    cost = curve.price * substitute(work.tidy(rate, x), {x: root}) - curve.rebate
-    if cost.has(sp.CRootOf):
-        return cost
-    cost = cost.replace(
-        lambda node: isinstance(node, sp.exp) and node.has(sp.LambertW),
-        lambda node: equations.exponential(node.exp),
-    )
-    surds = [node for node in cost.atoms(sp.Pow) if not node.exp.is_Integer]
-    if len(surds) == 1 and surds[0].base.is_Integer and surds[0].exp == sp.S.Half and cost.is_number:
-        cost = sp.radsimp(cost)
-    return work.tidy(cost)

@@ -53,13 +53,9 @@ class Tables:
         return None if formula.has(Unevaluated, sp.Integral, sp.Sum) else formula
 
     @cached_property
-    def is_smooth(self) -> bool:
-        return self.formula is not None and not self.law.has_atoms and breaks_of(self.law.measure) == [0]
-
-    @cached_property
     def unit(self) -> float:
-        """About the median of a smooth law, and otherwise the mean or the last break."""
-        if self.is_smooth:
+        """The mean; or about the median where that is quicker; or the last break."""
+        if self.curve.fading is not None:
             times = 2.0 ** np.arange(-660, 660)
             mass, errors = arrays.estimate(self.formula, {self.curve.variable: times}, decimal=False)
             if (passed := np.flatnonzero((mass >= 0.5) & (errors < 0.1))).size and passed[0]:
@@ -76,6 +72,10 @@ class Tables:
             return self._cycle(times)
         if isinstance(curve, RepairCurve) and curve.is_endless and self.law.span is not None:
             events = self._summed_shares(curve, times)
+        elif isinstance(curve, RepairCurve) and self.formula is None and not self.law.has_atoms:
+            mass, error = self.cdf(times)
+            with np.errstate(all="ignore"):
+                events = -np.log1p(-mass), error / np.maximum(1 - mass - 2 * error - EPS, 0)
         elif isinstance(curve, RepairCurve):
             events = arrays.sample(
                 curve.events(self.curve.variable, self.work),
