@@ -7,10 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from symrenew.core.errors import SymrenewError
-from symrenew.reporting.lifetime_sheet import lifetime_sheet
-from symrenew.reporting.outputs import Style
-from symrenew.reporting.publishing import Order, publish
-from symrenew.worksheets import Worksheet, find, read
 
 Place = str | os.PathLike[str]
 
@@ -66,6 +62,11 @@ def report(
     ...     [path.name for path in report(output=folder, lifetime=Exponential(2), format="html")]
     ['exponential.html']
     """
+    # Imported here, so that `from symrenew import *` does not load Jinja2 and the Markdown parser.
+    from symrenew.reporting.gathering import gather
+    from symrenew.reporting.outputs import Style
+    from symrenew.reporting.publishing import Order, publish
+
     style = Style.chosen(template, format, engine)
     places = [worksheets] if isinstance(worksheets, str | os.PathLike) else list(worksheets)
     order = Order(Path(output), style, solutions, variants, seed, timeout, jobs)
@@ -75,21 +76,3 @@ def report(
     if problems := [problem.message for each in done for problem in each.problems]:
         raise SymrenewError("\n".join(problems))
     return sorted(path for each in done for path in each.paths)
-
-
-def gather(places: list[Place], lifetime: Any, timeout: float | None) -> dict[str, Worksheet]:
-    """Read the worksheets, by the name that their outputs take."""
-    if not places and lifetime is None:
-        raise SymrenewError('name a worksheet, a folder of them, or a lifetime such as "Erlang(3, rate=2)"')
-    if not all(isinstance(place, str | os.PathLike) for place in places):
-        raise SymrenewError("a worksheet is given by its path; give a law as lifetime=")
-    named = [(path.stem, read(path)) for path in find(places)]
-    named += [] if lifetime is None else [lifetime_sheet(lifetime, timeout)]
-    # Windows and macOS do not tell capitals apart in file names.
-    seen: dict[str, Worksheet] = {}
-    for name, sheet in named:
-        if (other := seen.setdefault(name.casefold(), sheet)) is not sheet:
-            raise SymrenewError(
-                f"{other.source} and {sheet.source} would both be written as {name}; rename one"
-            )
-    return dict(named)

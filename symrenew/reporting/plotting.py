@@ -9,8 +9,6 @@ from symrenew.core.errors import SymrenewError
 from symrenew.core.inputs import exact
 from symrenew.core.printing import latex, text
 from symrenew.core.result import Result
-from symrenew.reporting.drawing import DASHES, vertical_range
-from symrenew.worksheets.plots import graph
 
 _MARKERS = "os^vDP"
 
@@ -49,6 +47,9 @@ def plot(
     >>> ax.get_ylabel()
     '$M(t)$'
     """
+    from symrenew.reporting.drawing import DASHES, vertical_range
+    from symrenew.worksheets.plots import graph
+
     curves = [_result(each) for each in _several(results)]
     symbols = {symbol.name: symbol for curve in curves for symbol in curve.free_symbols}
     if len(symbols) > 1 or not curves:

@@ -20,7 +20,7 @@ from symrenew.reporting.document import (
     plain,
 )
 from symrenew.reporting.formulas.breaking import Line, extent, fitted, has_names, hung, sides
-from symrenew.reporting.formulas.tree import Row
+from symrenew.reporting.formulas.tree import Node, Row, rewritten, walk
 from symrenew.reporting.formulas.widths import height, width
 from symrenew.reporting.prose import Setter, display
 from symrenew.worksheets.answers import REMAINDER, Answer, Equation, Judgement

@@ -184,12 +184,8 @@ class _Writer:
             return latex(value.label)
         if node.kind == "method" and not isinstance(value.expr, sp.Expr | sp.Rel | sp.Tuple):
             # Its value is a word or a set, and a claim would read "neither = neither".
-            return latex(sp.core.symbol.Str(_method_name(node)))
+            return latex(sp.core.symbol.Str(node.value))
         return exactly(value.expr)
-
-
-def _method_name(node: Node) -> str:
-    return str(node.value if isinstance(node.value, str) else node.value[0])
 
 
 def _product(factors: list[str]) -> str:
