@@ -17,10 +17,12 @@ from symrenew.core.verdict import Verdict
 
 def decide(claim: Claim, close: Closer = unchanged, *, thorough: bool = True) -> Verdict:
     """Judge a claim. `close` helps the proof; without `thorough` there is no proof, and fewer points."""
-    claim, removed = solved(with_whole_limits(claim))
+    claim = with_whole_limits(claim)
     if claim.instances:
-        verdict = _general(claim, close, thorough)
-    elif claim.has(sp.core.function.AppliedUndef):
+        # An assumed equation may tie a symbol to a moment, so it is solved only once there is a law.
+        return replace(_general(claim, close, thorough), conditions=claim.domain.facts)
+    claim, removed = solved(claim)
+    if claim.has(sp.core.function.AppliedUndef):
         how = prove(claim, close)
         verdict = (
             Verdict("proved", how) if how else Verdict("undecided", "it holds a function that is not defined")
@@ -58,10 +60,12 @@ def _general(claim: Claim, close: Closer, thorough: bool) -> Verdict:
         return Verdict("proved", f"{how}, for every law")
     # Several laws make up for fewer points under each, and a proof for one law would settle nothing.
     brief = claim.relation == "=" and claim.has(sp.Sum, sp.Integral)
-    verdict = for_each_law(claim, lambda concrete: _concrete(concrete, None, thorough and not brief))
+    verdict = for_each_law(
+        claim, lambda concrete: _concrete(solved(concrete)[0], None, thorough and not brief)
+    )
     if verdict and not claim.has(sp.core.function.AppliedUndef):
         # A claim about moments alone can be tried at far more values than there are laws to hand.
-        free = _concrete(replace(claim, instances=()), close, thorough)
+        free = _concrete(solved(replace(claim, instances=()))[0], close, thorough)
         if not free:
             return Verdict("undecided", f"it holds for the laws tried, but with free moments: {free.reason}")
     return verdict

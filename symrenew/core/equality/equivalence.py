@@ -32,13 +32,13 @@ _NAMES = ("first", "second")
 
 def equivalent(claim: Claim, close: Closer = unchanged) -> Verdict:
     """Judge whether ``left = 0`` and ``right = 0`` hold at the same points of the domain."""
-    claim = solved(claim)[0]
-    if how := _by_factors(claim, close):
+    reduced = solved(claim)[0]
+    if how := _by_factors(reduced, close):
         verdict = Verdict("proved", how)
     elif claim.instances:
         verdict = for_each_law(claim, lambda concrete: equivalent(concrete, close))
     else:
-        verdict = _by_solutions(_closed(claim, close))
+        verdict = _by_solutions(_closed(reduced, close))
     return replace(verdict, conditions=claim.domain.facts)
 
 

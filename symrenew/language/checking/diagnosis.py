@@ -23,7 +23,7 @@ from symrenew.core.verdict import Verdict
 from symrenew.language.checking import variations
 from symrenew.language.checking.decimals import within_rounding
 from symrenew.language.checking.ranges import valid_range
-from symrenew.language.checking.translation import calls_of, is_derived
+from symrenew.language.checking.translation import calls_of, is_derived, nodes_of
 from symrenew.language.claims import Side
 
 R = sp.Rational
@@ -74,7 +74,7 @@ class Case:
         exact = cancel(top / bottom)
         plain = all(f.is_Rational or f.as_base_exp()[0].is_Symbol for f in sp.Mul.make_args(exact))
         if exact.is_Rational or (plain and sp.count_ops(exact) <= 3 and not exact.has(*self.times)):
-            return exact
+            return exact if exact.free_symbols <= self.claim.left.free_symbols else None
         value = None if self.claim.instances else value_at(top / bottom, self.point).number
         if value is None or balls.is_infinite(value) or not 1e-4 < abs(value) < 1e4:
             return None
@@ -230,6 +230,29 @@ def _one_term(case: Case) -> Iterator[str]:
         yield f"a constant is missing: it is right with {text(missing)} added"
 
 
+def _foreign_symbol(case: Case) -> Iterator[str]:
+    """A book's σ or μ means nothing until it is tied to the law."""
+    claim = case.claim
+    own = {symbol.name for symbol in claim.left.free_symbols} | {
+        node.value for node in nodes_of(case.truth) if node.kind == "name"
+    }
+    foreign = sorted(
+        (
+            s
+            for s in claim.right.free_symbols
+            if s.name not in own and not (claim.instances and s.name.startswith("mu_"))
+        ),
+        key=str,
+    )
+    if not foreign or not is_derived(case.truth) or is_derived(case.stated):
+        return
+    for symbol in sorted(claim.left.free_symbols - claim.right.free_symbols, key=str):
+        if case.holds(right=substitute(claim.right, {foreign[0]: symbol})):
+            yield f"a symbol is misnamed: it is right with {text(symbol)} in place of {text(foreign[0])}"
+    name = text(foreign[0])
+    yield f"{name} occurs in the formula only, so it may be any number; assume {name} = … to tie it to the law"
+
+
 def _spread(expr: sp.Expr) -> tuple[sp.Expr, ...]:
     """Return the terms of a numerator, each over the denominator."""
     top, bottom = sp.fraction(expr)
@@ -238,5 +261,5 @@ def _spread(expr: sp.Expr) -> tuple[sp.Expr, ...]:
 
 _SLIPS = (
     *(_renewal_at_zero, _lattice_constant, _rate_and_mean, _rounded_coefficients),
-    *(_factor, _index, _range, _asymptote, _one_term),
+    *(_factor, _index, _range, _asymptote, _one_term, _foreign_symbol),
 )

@@ -19,6 +19,7 @@ from symrenew.core.vocabulary import describe
 from symrenew.language.claims import Side
 from symrenew.language.definitions import Definition, names_in, reached
 from symrenew.language.public import public_names
+from symrenew.language.scope import Scope
 from symrenew.language.tokens import Node
 
 _DENSITIES = {"pdf", "renewal_density", "hazard", "diff", "Derivative", "f", "m"}
@@ -87,6 +88,10 @@ def claim_of(
     if discrete is not None:
         domain = domain.given(*_moment_facts(left.free_symbols | right.free_symbols, discrete))
         domain = domain.given(*_argument_facts(sp.Tuple(left, right), domain))
+        domain = domain.given(*_defined_moments(sides[0].scope))
+        # What is assumed of the law narrows the claim, even if it shares no symbol with the sides.
+        for fact in domain.facts:
+            symbols |= {s for s in fact.free_symbols if _order(s) or fact.has(AppliedUndef)}
     return Claim(
         left,
         relation,
@@ -124,6 +129,13 @@ def _moment_facts(symbols: set[sp.Symbol], discrete: bool) -> Iterator[sp.Basic]
     for k in sorted(moments):
         if k + 1 in moments and k + 2 in moments:
             yield moments[k + 2] >= moments[k + 1] ** 2 / moments[k]
+
+
+def _defined_moments(scope: Scope) -> Iterator[sp.Basic]:
+    """An answer holds mu_2 as a symbol even if the text has defined that name, say as σ² + μ²."""
+    for symbol in map(sp.Symbol, scope.names):
+        if _order(symbol):
+            yield sp.Eq(symbol, scope.result(symbol.name).expr)
 
 
 def _argument_facts(both: sp.Basic, domain: Domain) -> Iterator[sp.Basic]:

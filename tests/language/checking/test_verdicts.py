@@ -29,6 +29,7 @@ CLAIMS = {
         "RenewalProcess(TwoPoint(1, 2, p)).renewal_sequence(n) = (1 - (-q)^(n + 1))/(1 + q), q = 1 - p",
         "GeneralLifetime().cap(T).mean() = integrate(x f(x), x, 0, T) + T (1 - F(T))",
         "GeneralLifetime().variance() >= 0",
+        f"{GENERAL}.asymptote(t) = t/mu + (sigma^2 - mu^2)/(2 mu^2), mu = mu_1, mu_2 = sigma^2 + mu^2",
         "GeometricSum(Exponential(a), p) = Exponential(a p)",
         "Weibull(2, scale=1).aging() = increasing",
         "Pareto(1, 1).mean() = oo",
@@ -40,6 +41,8 @@ CLAIMS = {
     "confirmed": [
         "sum(1/k^2, k, 1, oo) = pi^2/6",
         "sum(binomial(n, k), k, 0, n) = 2^n",
+        "integrate(GeneralLifetime().sf(x), x, 0, oo) = mu, mu_1 = mu",
+        "2 integrate(x GeneralLifetime().sf(x), x, 0, oo) = sigma^2 + mu_1^2, sigma^2 = mu_2 - mu_1^2",
         "2^n > n^10, n integer, n >= 59",
         f"{WEIBULL}.renewal_function(10) = 10.9204",
         f"{UNIFORM}.renewal_function(50) ≈ 99.667",
@@ -66,6 +69,7 @@ CLAIMS = {
         "(x - 37)^2 + (y - 91)^2 > 1",
         "2^n > n^10, n integer, n >= 58",
         "x^2 > 0",
+        f"{GENERAL}.asymptote(t) = t/mu_1 + sigma^2/(2 mu_1^2), mu_2 = sigma^2 + mu_1^2",
         "GeneralLifetime().variance() <= 10 mu_1^2",
         f"{WEIBULL}.renewal_function(10) = 10.9214",
         *(
@@ -82,6 +86,7 @@ CLAIMS = {
     ],
     "undecided": [
         "pi ≈ 22/7",
+        f"{GENERAL}.renewal_function(t) >= t/7 - 1, mu_1 = 7",
         "203.6 ≈ 200",
         "sum(2^k, k, 0, oo) = -1",
         "sum(q^k, k, 0, oo) = 1/(1 - q)",
@@ -143,7 +148,7 @@ def test_a_notebook_shows_the_formulas_and_keeps_the_words_as_text():
     )
     assert claim.startswith(r"$\displaystyle f") and verdict.startswith("**refuted**: at a = 1")
     assert why == "Why: the term a&#42;x does not belong"
-    assert right == r"Right: $\displaystyle a e^{- a x}$"
+    assert right == r"Right: $\displaystyle a e^{-a x}$"
 
 
 def test_an_undefined_point_is_mentioned():
