@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: reports test lint bench
+.PHONY: reports test lint bench install-test lowest
 
 reports: $(VENV)/installed
 	$(BIN)/symrenew report derivations -o reports
@@ -35,3 +35,13 @@ $(VENV)/installed: pyproject.toml | $(BIN)/python
 $(VENV)/installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	touch $@ $(VENV)/installed
+
+install-test: | $(BIN)/python
+	PYTHON=$(BIN)/python bash .ci/installed
+
+# Each dependency at the lower bound that pyproject.toml states.
+lowest:
+	$(PYTHON) -m venv --clear $(VENV)-lowest
+	sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\(.*\),.*",/\1==\2/p' pyproject.toml > $(VENV)-lowest/pins.txt
+	$(VENV)-lowest/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[test]' -c $(VENV)-lowest/pins.txt
+	$(VENV)-lowest/bin/pytest -q -n auto

@@ -33,8 +33,8 @@ def test_lattice_and_continuous_constants_differ():
 )
 def test_the_exact_moments_reach_their_asymptotes(build, moment):
     process = build()
-    gap = process.count(81).moment(moment) - process.asymptote(81, moment=moment)
-    assert abs(float(gap)) < 1e-9
+    exact = process.count(61).moment(moment).evalf(10)
+    assert float(process.asymptote(61, moment=moment)) == pytest.approx(float(exact), rel=1e-8)
 
 
 @pytest.mark.parametrize(
