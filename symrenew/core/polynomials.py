@@ -212,7 +212,7 @@ class Field:
 
 
 def _factored(poly: fmpq_mpoly) -> tuple[fmpq, list[tuple[fmpq_mpoly, int]]]:
-    """Factor into irreducibles; but from one of high degree, such as 1 − exp(−1/9)^5929, take only a monomial."""
+    """Factor into irreducibles; at a high degree, as of 1 − exp(−1/9)^5929, take out only a monomial."""
     if len(poly) < 2 or (poly / poly.term_content()).total_degree() <= _LARGEST_FACTORED_DEGREE:
         return poly.factor()
     content, factors = poly.term_content().factor()

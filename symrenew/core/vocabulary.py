@@ -49,7 +49,7 @@ def check_call(name: str, function: Callable[..., Any], arguments: tuple, keywor
 
 class _Described(type):
     def __call__(cls, *arguments: Any, **keywords: Any) -> Any:
-        self = object.__new__(cls)  # type: ignore[var-annotated]
+        self: Any = object.__new__(cls)  # type: ignore[arg-type]
         check_call(cls.__name__, self.__init__, arguments, keywords)
         self.__init__(*arguments, **keywords)
         if not self._description:
@@ -58,7 +58,7 @@ class _Described(type):
 
     @property
     def __signature__(cls) -> inspect.Signature:
-        return inspect.signature(object.__new__(cls).__init__)
+        return inspect.signature(object.__new__(cls).__init__)  # type: ignore[arg-type]
 
 
 class Vocabulary(metaclass=_Described):

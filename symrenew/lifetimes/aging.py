@@ -154,7 +154,8 @@ def _by_theorem(law: Law, work: Derivation) -> Moves | None:
         if all(part is not None and part <= moves for part in parts):
             slope = sp.Derivative(_h(AGE), AGE) if not law.is_atomic else _h(K + 1) - _h(K)
             relation = (sp.Ge if moves == RISES else sp.Le)(slope, 0, evaluate=False)
-            reason = f"Theorem: a {law.origin} of laws whose rates never {'fall' if moves == RISES else 'rise'} is one too"
+            never = "falls" if moves == RISES else "rises"
+            reason = f"Theorem: if no part has a rate that {never}, neither has their {law.origin}"
             work.steps.append(Step(relation, reason))
             return moves
     return None

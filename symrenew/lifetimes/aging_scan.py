@@ -64,7 +64,7 @@ def seen_moves(watched: sp.Tuple) -> dict[int, tuple[sp.Expr, sp.Expr]]:
         except SymrenewError:
             break
         rates.append((early, late, ratio.log() / enclose(late - early, 60)))
-    seen = {}
+    seen: dict[int, tuple[sp.Expr, sp.Expr]] = {}
     for (start, _, first), (_, end, second) in pairwise(rates):
         if first < second or first > second:
             seen.setdefault(1 if first < second else -1, (max(start, sp.S.Zero), end))

@@ -52,7 +52,7 @@ class GammaDeterioration(Vocabulary):
         return lifetime_of(law_of(leaf, self._work("lifetime")), f"{self!r}.lifetime()", sp.Symbol("T"))
 
     def discrete_lifetime(self) -> Lifetime:
-        """Return the lifetime in whole steps of `time_step`: 1 plus a Poisson number of mean threshold·mean/sd².
+        """Return the lifetime in steps of `time_step`: 1 plus a Poisson number of mean threshold·mean/sd².
 
         The wear of each step is exponential, so the sums below the threshold are a Poisson stream.
         """

@@ -130,7 +130,7 @@ def _density(transform: sp.Expr, breaks: list[sp.Expr], work: Derivation) -> Mea
         else:
             functions.append(substitute(found.function, {TIME: X}))
     return measures.density(
-        *(sp.Lambda(X, function) for function in functions), breaks, sp.Lambda(S, transform)
+        sp.Lambda(X, functions[0]), sp.Lambda(X, functions[1]), breaks, sp.Lambda(S, transform)
     )
 
 

@@ -135,7 +135,9 @@ def _extreme(left: Law, right: Law, least: bool, work: Derivation) -> Law:
         cumulative = (1 - both if least else both) - work.value(atoms, "cumulative", AGE)
         functions = [sp.Lambda(X, gathered(of_age(f), X, work.domain)) for f in (density, cumulative)]
         if functions[0].expr != 0:
-            leaf = measures.density(*functions, breaks_of(left.measure) + breaks_of(right.measure))
+            leaf = measures.density(
+                functions[0], functions[1], breaks_of(left.measure) + breaks_of(right.measure)
+            )
             measure = measures.combine((ONE, atoms), (ONE, leaf))
     pick = sp.Min if least else sp.Max
     low, high = pick(left.low, right.low), pick(left.high, right.high)

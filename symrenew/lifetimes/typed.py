@@ -92,7 +92,8 @@ def _on_support(formula: sp.Expr, low: sp.Expr, high: sp.Expr, after: int) -> sp
 
 def support_of(measure: Measure, low: sp.Expr, high: sp.Expr, work: Derivation) -> tuple[sp.Expr, sp.Expr]:
     """Narrow (low, high) to where a measure made of Points and Densities has its mass."""
-    starts, ends = [], []
+    starts: list[sp.Expr] = []
+    ends: list[sp.Expr] = []
     for leaf in measures.leaves(measure):
         if isinstance(leaf, measures.Point):
             starts, ends = [*starts, leaf.place], [*ends, leaf.place]

@@ -135,7 +135,7 @@ class ResidualLife(_AtTime):
 
 
 class TotalLife(_AtTime):
-    """L(t) = A(t) + R(t), the length of the lifetime in progress. It tends to be longer than a typical one."""
+    """L(t) = A(t) + R(t), the lifetime in progress. It tends to be longer than a typical one."""
 
     _function, _title = L, "total_life"
 

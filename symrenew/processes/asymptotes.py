@@ -6,7 +6,7 @@ the lattice constants differ from the continuous ones.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 
 import sympy as sp
 from sympy.functions.combinatorial.numbers import stirling
@@ -18,8 +18,10 @@ from symrenew.core.refinement import refine
 from symrenew.core.result import Result
 from symrenew.core.steps import expectation, notation, step, variance
 from symrenew.core.symbols import TIME, S, substitute
+from symrenew.core.unevaluated import computed
 from symrenew.lifetimes import references
 from symrenew.lifetimes.derivation import Derivation
+from symrenew.processes import asymptote_check
 from symrenew.processes.counts import N
 from symrenew.processes.process import Process
 from symrenew.transforms import abstract
@@ -64,44 +66,8 @@ def _principal_part(order: int, start: str, lattice: bool) -> tuple[sp.Expr, ...
         for j in range(r + 1):
             total[j] += term[r - j] * int(stirling(order, r) * sp.factorial(r))
         term = times(term, cycles)
-    return tuple(sp.expand(field.expr(part)) for part in total)
-
-
-@cache
-def _by_undetermined_coefficients(order: int, start: str, lattice: bool) -> sp.Expr:
-    """The same polynomial with no transform.
-
-    Convolving with U means solving Z(t) − E Z(t − X) = g(t), which leaves Z's constant open. So the sum
-    is taken `order` more times first, and undone at the end.
-    """
-
-    def averaged(polynomial: sp.Expr, moment: Callable[[int], sp.Expr]) -> sp.Expr:
-        top = sp.degree(polynomial, TIME)
-        return sp.expand(
-            sum((-1) ** j * moment(j) * polynomial.diff(TIME, j) / sp.factorial(j) for j in range(top + 1))
-        )
-
-    def solved(forcing: sp.Expr) -> sp.Expr:
-        found = sp.S.Zero
-        for power in range(sp.degree(forcing, TIME) + 1, 0, -1):
-            term = forcing.coeff(TIME, power - 1) / (power * _mu(1)) * TIME**power
-            found, forcing = found + term, sp.expand(forcing - term + averaged(term, _mu))
-        return sp.expand(found)
-
-    def summed(times: int) -> sp.Expr:
-        return sp.expand(sp.Mul(*((TIME + j * _H * int(lattice)) / j for j in range(1, times + 1))))
-
-    if start == "stationary":
-        term = sp.expand(summed(order + 1).subs(TIME, TIME - _H * int(lattice)) / _mu(1))
-    else:
-        term = solved(averaged(summed(order), _nu if start == "delayed" else _mu))
-    total = sp.S.Zero
-    for r in range(1, order + 1):
-        total += stirling(order, r) * sp.factorial(r) * term
-        term = solved(averaged(term, _mu)) if r < order else term
-    for _ in range(order):
-        total = sp.expand((total - total.subs(TIME, TIME - _H)) / _H) if lattice else total.diff(TIME)
-    return total
+    pairs = ((field.polynomial(part.top), field.polynomial(part.bottom)) for part in total)
+    return tuple(sp.Add(*(term / bottom for term in sp.Add.make_args(top))) for top, bottom in pairs)
 
 
 def _polynomial(weights: Sequence[sp.Expr]) -> sp.Expr:
@@ -121,11 +87,9 @@ def asymptote(process: Process, t: sp.Expr, order: int | None, work: Derivation)
     exact_line = start == "stationary" and highest == 1 and not process.discrete
     span = None if exact_line else process.period(work)
     key = (start, span is not None)
+    formula = _polynomial(_principal_part(highest, *key))
     if order is None:
-        formula = _polynomial(_principal_part(2, *key)) - _polynomial(_principal_part(1, *key)) ** 2
-        check = _by_undetermined_coefficients(2, *key) - _by_undetermined_coefficients(1, *key) ** 2
-    else:
-        formula, check = _polynomial(_principal_part(order, *key)), _by_undetermined_coefficients(order, *key)
+        formula -= _polynomial(_principal_part(1, *key)) ** 2
     formula = _collected(formula.xreplace({_H: span or 0}))
     values, checks = _moments(process, formula, work)
     time = t if span is None else _lattice_time(t, span, work)
@@ -139,7 +103,7 @@ def asymptote(process: Process, t: sp.Expr, order: int | None, work: Derivation)
     work.step(name, formula, theorem)
     if process.law.is_general:
         names = {_mu(k): abstract.mu(k) for k in range(1, highest + 2)}
-        work.steps = [step(*(side.xreplace(names) for side in s.equation.args), s.reason) for s in work.steps]
+        work.steps = [step(s.equation.lhs, s.equation.rhs.xreplace(names), s.reason) for s in work.steps]
     for symbol, value in values.items():
         if str(value) != symbol.name:
             whose = "first renewal time" if "nu" in symbol.name else "lifetime"
@@ -149,8 +113,10 @@ def asymptote(process: Process, t: sp.Expr, order: int | None, work: Derivation)
     else:
         terms = sp.Poly(formula, TIME).terms()
         value = sp.Add(*(_coefficient(weight, values, work) * time**j for (j,), weight in terms))
-    spare = dict.fromkeys(check.free_symbols - {TIME, _H}, sp.S.Zero)
-    reference = substitute(sp.expand(check), {**spare, **checks, _H: span or sp.S.Zero, TIME: time})
+    moments = (
+        sp.Tuple(*(checks.get(symbol(k), int(k == 0)) for k in range(highest + 2))) for symbol in (_mu, _nu)
+    )
+    reference = computed(name, partial(asymptote_check.value, order, start), *moments, span or 0, time)
     return work.answer(_name(order, t), value, reference, _ROUTE, times=(t,), kind="asymptotic")
 
 

@@ -30,7 +30,7 @@ def convolution_name(n: sp.Expr, t: sp.Expr) -> sp.Expr:
 
 
 def factorial_measure(process: Process, order: int) -> Measure:
-    """The measure whose mass on [0, t] is E N(N − 1)···(N − r + 1): r! times the ordered r-tuples of renewals."""
+    """The measure whose mass on [0, t] is E N(N − 1)···(N − r + 1): r! times the sets of r renewals."""
     later = measures.power(process.cycles, sp.S(order - 1))
     return measures.combine((sp.factorial(order), measures.convolve(process.arrivals, later)))
 

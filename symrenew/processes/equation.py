@@ -100,7 +100,7 @@ class RenewalEquation(Vocabulary):
         work.step(_Z(TIME), right, "The equation")
 
     def solution(self, t: Any) -> Result:
-        """Return Z(t), the one solution that is bounded on bounded sets: the forcing convolved with Σ wⁿFⁿ."""
+        """Return Z(t), the one locally bounded solution: the forcing convolved with Σ wⁿFⁿ."""
         work = self._work("solution")
         t = self._time(t, work)
         if t is sp.oo:
@@ -130,7 +130,7 @@ class RenewalEquation(Vocabulary):
         )
 
     def residual(self, candidate: Any, t: Any) -> Result:
-        """Return Z − forcing − weight·(Z ∗ dF) for a proposed Z, an expression in t. It is 0 for the solution."""
+        """Return Z − forcing − weight·(Z ∗ dF) for a proposed Z, an expression in t. The solution gives 0."""
         work = self._work("residual")
         if not isinstance(t, sp.Symbol):
             raise work.fail(f"t must be the symbol for time in the candidate, not {t!r}")

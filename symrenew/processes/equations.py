@@ -57,7 +57,8 @@ def show_renewal_equation(process: Process, work: Derivation, *, density: bool =
     """Add the equation for M, or for m, and its solution in transforms."""
     name, start = (abstract.m, abstract.f) if density else (abstract.M, abstract.F)
     start = start if process.delay is None else g if density else G
-    reason = f"The renewal equation: condition on the {'first renewal' if process.delay is None else 'last lifetime'}"
+    event = "first renewal" if process.delay is None else "last lifetime"
+    reason = f"The renewal equation: condition on the {event}"
     if density and (process.law.has_atoms or process.first.has_atoms):
         work.step(
             name(TIME), sp.Derivative(abstract.M(TIME), TIME), "The renewal density, away from the jumps"

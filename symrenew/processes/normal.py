@@ -33,9 +33,9 @@ class Normal(Quantity):
     def _work(self, method: str) -> Derivation:
         work = Derivation(f"normal.{method}")
         work.inherit(*self._origin.domain.facts)
-        work.laws, work.steps, work.notes = (
-            list(part) for part in (self._origin.laws, self._origin.steps, self._origin.notes)
-        )
+        work.laws += self._origin.laws
+        work.steps += self._origin.steps
+        work.notes += self._origin.notes
         return work
 
     def _density(self, x: sp.Expr, side: int) -> sp.Expr:

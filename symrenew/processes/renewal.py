@@ -100,7 +100,7 @@ class RenewalProcess(Vocabulary):
         return functions.generating_function(self._process.in_steps(work), work.real(z, "z"), work)
 
     def rate(self) -> Result:
-        """Return the limit of M(t)/t, which is 1/μ by the elementary renewal theorem; 0 for an infinite mean."""
+        """Return the limit of M(t)/t, 1/μ by the elementary renewal theorem; 0 for an infinite mean."""
         return identities.rate(self._process, self._work("rate"))
 
     def count(self, t: Any) -> Count:
@@ -139,7 +139,7 @@ class RenewalProcess(Vocabulary):
         return kind(process, time, work, description)
 
     def age(self, t: Any) -> Quantity:
-        """Return A(t), the time since the last renewal. It is t if there has been none, so it has an atom there."""
+        """Return A(t), the time since the last renewal. With none yet it is t, so it has an atom there."""
         return self._current("age", Age, t)
 
     def residual_life(self, t: Any) -> Quantity:
@@ -175,7 +175,7 @@ class RenewalProcess(Vocabulary):
         return identities.wald(self._process, self._time(t, work, infinite=False), work)
 
     def joint_renewal(self, n: Any, m: Any) -> Result:
-        """Return the chance of renewals at both n and n + m: E(IₙIₙ₊ₘ) = uₙuₘ, for a law with no mass at 0."""
+        """Return E(IₙIₙ₊ₘ) = uₙuₘ, the chance of renewals at n and at n + m. The law has no mass at 0."""
         work = self._work("joint_renewal")
         return identities.joint_renewal(self._process.in_steps(work), n, m, work)
 

@@ -68,7 +68,7 @@ def _too_large(transform: sp.Expr) -> bool:
 def mass_at(transform: sp.Expr, time: sp.Expr, domain: Domain) -> Inversion | None:
     """Return the mass at `time` of a measure made of atoms that need not lie on a lattice."""
     quotient = None if _too_large(transform) else Quotient.of(transform, domain)
-    return quotient and atom_at(quotient, time, domain, _MOST_TERMS)
+    return None if quotient is None else atom_at(quotient, time, domain, _MOST_TERMS)
 
 
 def invert_on_lattice(

@@ -6,12 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 import sympy as sp
-from flint import fmpq_mpoly
 
 from symrenew.core.domain import Domain
-from symrenew.core.polynomials import Field, Fraction, grouped
+from symrenew.core.polynomials import Field, Fraction
 from symrenew.core.symbols import TIME, S
-from symrenew.transforms.exponents import delay_of
+from symrenew.transforms.exponents import delay_of, split_by_delay
 from symrenew.transforms.textbook import factored, tidy
 
 Series = dict[sp.Expr, Fraction]  # delay -> the rational function of s that it multiplies
@@ -29,20 +28,10 @@ class Quotient:
     def of(transform: sp.Expr, domain: Domain) -> Quotient | None:
         """Return None if the transform is of another class, or its delays have no known least."""
         field = Field([transform], [S])
-        positions = field.depending_on(S)
-        delays = [delay_of(field.generators[position]) for position in positions]
-        if any(delay is None for delay in delays):
+        if any(delay_of(field.generators[position]) is None for position in field.depending_on(S)):
             return None
-
-        def series(poly: fmpq_mpoly) -> Series:
-            total: Series = {}
-            for powers, part in grouped(poly, positions).items():
-                delay = sp.Add(*(n * d for n, d in zip(powers, delays, strict=True)))
-                total[delay] = total.get(delay, field.constant(0)) + Fraction.of(part)
-            return {delay: part for delay, part in total.items() if field.reduced(part)}
-
         function = field.unreduced(transform)
-        top, bottom = series(function.top), series(function.bottom)
+        top, bottom = (split_by_delay(field, poly) or {} for poly in (function.top, function.bottom))
         least = next((d for d in bottom if all(domain.decide(other >= d) for other in bottom)), None)
         if least is None:
             return None
@@ -73,7 +62,7 @@ def from_time(start: sp.Expr, function: sp.Expr, domain: Domain, variable: sp.Sy
 
 
 def assemble(onsets: Mapping[sp.Expr, sp.Expr], domain: Domain, variable: sp.Symbol = TIME) -> sp.Expr:
-    """Return the sum of functions that each begin at their key, as one Piecewise if the keys have an order."""
+    """Add up functions that each begin at their key, as one Piecewise if the keys have an order."""
     order = domain.ordered([sp.S.Zero, *onsets])
     if order is None:
         return sp.Add(*(from_time(start, function, domain, variable) for start, function in onsets.items()))
@@ -82,7 +71,8 @@ def assemble(onsets: Mapping[sp.Expr, sp.Expr], domain: Domain, variable: sp.Sym
         merged[start if start in merged else next(o for o in order if domain.sign(o - start) == 0)] += (
             function
         )
-    branches, total = [], sp.S.Zero
+    branches: list[tuple[sp.Expr, sp.Basic]] = []
+    total = sp.S.Zero
     for start, end in zip(order, [*order[1:], None], strict=True):
         total += merged[start]
         if branches:

@@ -1,6 +1,7 @@
 """Bringing the powers in a transform whose exponent is no whole number to one form."""
 
 import sympy as sp
+from flint import fmpq_mpoly
 
 from symrenew.core.domain import Domain
 from symrenew.core.polynomials import Field, Fraction, coefficients, grouped
@@ -19,6 +20,19 @@ def delay_of(generator: sp.Expr) -> sp.Expr | None:
         return None
     delay = -generator.exp / S
     return None if delay.has(S) else delay
+
+
+def split_by_delay(field: Field, poly: fmpq_mpoly) -> dict[sp.Expr, Fraction] | None:
+    """Return the polynomial in s that multiplies each exp(−ds), or None if s occurs in other ways too."""
+    positions = field.depending_on(S)
+    delays = [delay for position in positions if (delay := delay_of(field.generators[position])) is not None]
+    if len(delays) < len(positions):
+        return None
+    total: dict[sp.Expr, Fraction] = {}
+    for powers, part in grouped(poly, positions).items():
+        delay = sp.Add(*(n * d for n, d in zip(powers, delays, strict=True)))
+        total[delay] = total.get(delay, field.constant(0)) + Fraction.of(part)
+    return {delay: part for delay, part in total.items() if field.reduced(part)}
 
 
 def split_powers(transform: sp.Expr, domain: Domain) -> sp.Expr:
@@ -51,16 +65,9 @@ def split_powers(transform: sp.Expr, domain: Domain) -> sp.Expr:
 
 def _dominant(field: Field, factor: Fraction, domain: Domain) -> Fraction:
     """Return the constant coefficient that gives a polynomial its sign at large s."""
-    positions = field.depending_on(S)
-    delays = [delay_of(field.generators[position]) for position in positions]
-    if any(delay is None for delay in delays):
+    terms = split_by_delay(field, factor.top)
+    order = None if terms is None else domain.ordered(terms)
+    if not terms or not order:
         return field.constant(1)
-    terms = {
-        sp.Add(*(n * delay for n, delay in zip(powers, delays, strict=True))): part
-        for powers, part in grouped(factor.top, positions).items()
-    }
-    order = domain.ordered(terms)
-    if order is None:
-        return field.constant(1)
-    parts = coefficients(terms[order[0]])
+    parts = coefficients(terms[order[0]].top)
     return Fraction.of(parts[max(parts)])

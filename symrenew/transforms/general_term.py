@@ -54,7 +54,8 @@ def invert_general_term(quotient: Quotient, domain: Domain) -> Inversion | None:
         term = with_power(field.expr(part), show(pole), order, inner)
         if term is None:
             return None
-        limits, left = [], TIME - start
+        limits: list[tuple[sp.Expr, ...]] = []
+        left = TIME - start
         for delay, count in zip(delays, counts, strict=True):
             limits.insert(0, (count, first, sp.floor(left / delay)))
             left -= delay * count

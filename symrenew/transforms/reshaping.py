@@ -123,8 +123,10 @@ def _worked_out(measure: Measure, domain: Domain) -> Leaves:
         return found
     rest = measures.combine((sp.S.One, measure), (sp.S.NegativeOne, atoms))
     image = transform_of(rest, domain)
-    functions = (sp.Lambda(X, read(rest, part, X)) for part in ("density", "cumulative"))
-    leaf = measures.density(*functions, breaks_of(measure), None if image is None else sp.Lambda(S, image))
+    density, cumulative = sp.Lambda(X, read(rest, "density", X)), sp.Lambda(X, read(rest, "cumulative", X))
+    leaf = measures.density(
+        density, cumulative, breaks_of(measure), None if image is None else sp.Lambda(S, image)
+    )
     return [*found, (sp.S.One, leaf)]
 
 

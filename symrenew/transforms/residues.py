@@ -136,7 +136,7 @@ def _weights_at_any_root(field: Field, function: Fraction, factor: fmpq_mpoly, o
 
 
 def _divided_modulo(top: list[fmpq_mpoly], bottom: list[fmpq_mpoly], factor: fmpq_mpoly) -> list[Fraction]:
-    """Divide power series whose coefficients are functions of a root of `factor`, keeping their degree low."""
+    """Divide power series whose coefficients are functions of a root of `factor`, at a low degree."""
     first, modulus = (fmpq_poly(dense(poly)) for poly in (bottom[0], factor))
     root = factor.context().gen(0)
     common, inverse, _ = first.xgcd(modulus)
