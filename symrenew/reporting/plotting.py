@@ -101,7 +101,7 @@ def _in(curve: Result, variable: sp.Symbol) -> Result:
 
 
 def _name(expr: sp.Basic) -> str:
-    return _typeset(latex(expr), text(expr))
+    return "asymptote" if text(expr).endswith(" + o(1)") else _typeset(latex(expr), text(expr))
 
 
 def _typeset(formula: str, plain: str) -> str:

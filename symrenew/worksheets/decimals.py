@@ -8,6 +8,7 @@ import sympy as sp
 from symrenew.core.errors import PrecisionError
 from symrenew.core.evaluation import evaluate
 from symrenew.core.printing import latex
+from symrenew.core.steps import Notation
 from symrenew.core.unevaluated import Unevaluated
 
 DIGITS = 6
@@ -21,7 +22,7 @@ def is_constant(expr: sp.Basic) -> bool:
 
 
 def _is_general(expr: sp.Basic) -> bool:
-    if isinstance(expr, sp.core.function.AppliedUndef):
+    if isinstance(expr, sp.core.function.AppliedUndef | Notation):
         return True
     return not isinstance(expr, Unevaluated) and any(map(_is_general, expr.args))
 

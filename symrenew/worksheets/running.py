@@ -10,6 +10,7 @@ from symrenew.language.errors import TimeLimit, Unsettled
 from symrenew.language.scope import Scope
 from symrenew.language.worker import Worker
 from symrenew.worksheets import answers, tables
+from symrenew.worksheets.deferring import deferrals
 from symrenew.worksheets.prose import values_in
 from symrenew.worksheets.sheet import Block, Worksheet
 from symrenew.worksheets.statements import CLAIMS, OUTPUTS, Statement, choices, split
@@ -54,7 +55,8 @@ class Run:
         self, sheet: Worksheet, worker: Worker, picks: Picks | None = None, *, claims_only: bool = False
     ) -> None:
         self._sheet, self._worker, self._picks, self._claims_only = sheet, worker, picks or {}, claims_only
-        self._scope = sheet.scope
+        self._scope, self._deferrals = sheet.scope, deferrals(sheet.blocks)
+        self._waiting: dict[int, list[Statement]] = {}
 
     def __iter__(self) -> Iterator[Outcome]:
         yield from self._blocks(self._sheet.blocks)
@@ -73,8 +75,12 @@ class Run:
 
     def _statements(self, statements: list[Statement]) -> Iterator[Outcome]:
         for statement in statements:
-            if not (self._claims_only and statement.keyword in OUTPUTS):
-                yield self._outcome(statement)
+            if self._claims_only and statement.keyword in OUTPUTS:
+                continue
+            if statement.position in self._deferrals:
+                self._waiting.setdefault(self._deferrals[statement.position], []).append(statement)
+            else:
+                yield from map(self._outcome, [statement, *self._waiting.pop(statement.position, ())])
 
     def _outcome(self, statement: Statement) -> Outcome:
         source, choice = self._sheet.source, self._picks.get(statement.position, 0)

@@ -13,6 +13,7 @@ from symrenew.core.errors import SymrenewError
 from symrenew.core.printing import latex
 from symrenew.core.printing.typeset import bracketed, latex_name, latex_with
 from symrenew.core.result import Result
+from symrenew.core.steps import Notation
 from symrenew.core.vocabulary import Vocabulary
 from symrenew.language.claims import Claim, Side
 from symrenew.language.functions import BINDERS, CONSTANTS, FUNCTIONS
@@ -182,9 +183,9 @@ class _Writer:
                 return latex(sp.core.symbol.Str(str(value)))
         if value.label is not None and not isinstance(value.expr, sp.Rel):
             return latex(value.label)
-        if node.kind == "method" and not isinstance(value.expr, sp.Expr | sp.Rel | sp.Tuple):
+        if node.kind == "method" and isinstance(value.expr, Notation | sp.Set):
             # Its value is a word or a set, and a claim would read "neither = neither".
-            return latex(sp.core.symbol.Str(node.value))
+            return latex(sp.core.symbol.Str(node.value.value))
         return exactly(value.expr)
 
 

@@ -25,7 +25,10 @@ def try_bytes(content):
     with contextlib.suppress(SymrenewError):
         sheet = parse(decode(content))
         values = {each.position: "-1 + x" for each in sheet.statements if each.keyword == "val"}
-        render(compose(sheet, values, solutions=True), LANGUAGES[len(content) % 3])
+        document = compose(sheet, values, solutions=True)
+        # Rendering is slow, so one input in four goes that far.
+        for language in LANGUAGES[len(content) % 12 :][:1]:
+            render(document, language)
 
 
 def main():

@@ -92,6 +92,26 @@ def test_what_cannot_be_printed_is_an_error(statement, cause):
     assert outcome.status == "error" and cause in outcome.message
 
 
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        (r"\val{2b}" + "\n" + fenced("a = 1") + "Text\n" + fenced("pick b from [10, 8]"), ["20"]),
+        (r"\val{f(λ)}" + "\n" + fenced("f(x) = x^2", "lambda = 3", "lambda = 4"), ["9"]),
+        (r"\val{b}" + "\n" + fenced("a = 1") + "Text\n" + fenced("b = 2"), ["b"]),
+        (fenced("b = 1") + r"\val{b}" + "\n" + fenced("b = 2") + r"\val{b}", ["1", "2"]),
+        (r"\val{b}" + "\n::: solution\n" + r"\val{b}" + "\n" + fenced("b = 2") + ":::", ["b", "2"]),
+    ],
+)
+def test_a_value_may_name_what_is_defined_just_below(text, values):
+    assert [each.product for each in run(parse(text)) if each.statement.keyword == "val"] == values
+
+
+def test_a_word_is_an_answer_too():
+    assert (
+        str(last("show Weibull(2, scale=1).aging()").product.equation) == r"\text{aging} = \text{increasing}"
+    )
+
+
 def test_what_a_solution_defines_ends_with_it():
     text = (
         fenced("a = 1") + "::: solution\n" + fenced("a = 2", "check a = 2") + ":::\n" + fenced("check a = 1")
