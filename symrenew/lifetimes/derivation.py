@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -184,15 +184,23 @@ class Derivation(Reader):
                 self.step(label, expr, "Substitute and simplify")
         general = next((law for law in self.laws if law.is_general), None)
         if general is not None:
+            self._name_the_mean()
             moments = sorted((s for s in expr.free_symbols if s.name.startswith("mu_")), key=str)
             self.domain = self.domain.given(*(symbol > 0 for symbol in moments))
         if times and times[0].is_Symbol:
-            self.steps = list({(new := _in_terms_of(times[0], s)).equation: new for s in self.steps}.values())
+            self.steps = _distinct(_in_terms_of(times[0], line) for line in self.steps)
         checked = None if reference is None else self._route(route, sp.S(reference), expr, times, general)
         checked = checked and replace(checked, sides=sides)
         return answer(
             label, expr, self.domain, self.steps, checked, kind=kind, notes=dict.fromkeys(self.notes)
         )
+
+    def _name_the_mean(self) -> None:
+        """Where a step only says that μ is μ₁, write μ₁ throughout."""
+        same = (abstract.MEAN, abstract.mu(1))
+        if any(line.equation.args == same for line in self.steps):
+            others = (line for line in self.steps if line.equation.args != same)
+            self.steps = _distinct(_with(line, *same) for line in others)
 
     def _route(
         self, name: str, reference: sp.Basic, expr: sp.Basic, times: tuple[sp.Expr, ...], general: Law | None
@@ -224,7 +232,18 @@ class Derivation(Reader):
 def _in_terms_of(time: sp.Symbol, line: Step) -> Step:
     """Write a step about all times in the caller's symbol for time, unless it already uses that."""
     symbols = line.equation.free_symbols
-    if TIME not in symbols or time in symbols:
+    return line if time in symbols else _with(line, TIME, time)
+
+
+def _with(line: Step, old: sp.Symbol, new: sp.Symbol) -> Step:
+    if old not in line.equation.free_symbols:
         return line
-    sides = (substitute(side, {TIME: time}) for side in line.equation.args)
+    sides = (substitute(side, {old: new}) for side in line.equation.args)
     return Step(line.equation.func(*sides, evaluate=False), line.reason)
+
+
+def _distinct(lines: Iterable[Step]) -> list[Step]:
+    first: dict[sp.Basic, Step] = {}
+    for line in lines:
+        first.setdefault(line.equation, line)
+    return list(first.values())

@@ -6,11 +6,10 @@ from symrenew.core.domain import Domain
 from symrenew.core.refinement import floor_bound
 from symrenew.core.steps import notation
 from symrenew.core.symbols import TIME, substitute
-from symrenew.transforms.delayed import Quotient, Series, assemble
+from symrenew.transforms.delayed import Quotient, Series, assemble, joined
 from symrenew.transforms.inversion import Inversion
 from symrenew.transforms.rational import in_time
 from symrenew.transforms.residues import degree, modes, polynomial_part
-from symrenew.transforms.textbook import tidy
 
 _MOST_SHOWN = 6
 _LARGEST_DEGREE = 130
@@ -54,7 +53,7 @@ def invert_expansion(quotient: Quotient, time: sp.Expr, domain: Domain, most: in
     }
     begun = sp.Add(*(onsets.pop(delay) for delay in list(onsets) if domain.decide(delay <= time)))
     if time.free_symbols and len(series) <= 2 * _MOST_SHOWN:
-        begun = tidy(begun, domain, TIME)
+        begun = joined(begun, domain, TIME)
     function = assemble({**onsets, sp.S.Zero: begun}, domain)
     reason = "Invert term by term: the factor exp(−ds) delays a function by d"
     return Inversion(function, (_shown(quotient, series, domain),), reason, domain)

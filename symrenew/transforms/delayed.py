@@ -11,7 +11,7 @@ from symrenew.core.domain import Domain
 from symrenew.core.polynomials import Field, Fraction
 from symrenew.core.symbols import TIME, S
 from symrenew.transforms.exponents import delay_of, split_by_delay
-from symrenew.transforms.textbook import factored, tidy
+from symrenew.transforms.textbook import factored, size, tidy
 
 Series = dict[sp.Expr, Fraction]  # delay -> the rational function of s that it multiplies
 
@@ -61,6 +61,12 @@ def from_time(start: sp.Expr, function: sp.Expr, domain: Domain, variable: sp.Sy
     return sp.Piecewise((0, variable < start), (function, True))
 
 
+def joined(total: sp.Expr, domain: Domain, variable: sp.Symbol) -> sp.Expr:
+    """Tidy a sum of delayed functions, but keep its terms in t − d unless much cancels."""
+    collected = tidy(total, domain, variable)
+    return total if total.has(sp.exp) and 4 * size(total) <= 5 * size(collected) else collected
+
+
 def assemble(onsets: Mapping[sp.Expr, sp.Expr], domain: Domain, variable: sp.Symbol = TIME) -> sp.Expr:
     """Add up functions that each begin at their key, as one Piecewise if the keys have an order."""
     order = domain.ordered([sp.S.Zero, *onsets])
@@ -76,7 +82,7 @@ def assemble(onsets: Mapping[sp.Expr, sp.Expr], domain: Domain, variable: sp.Sym
     for start, end in zip(order, [*order[1:], None], strict=True):
         total += merged[start]
         if branches:
-            total = tidy(total, domain, variable)
+            total = joined(total, domain, variable)
         if end is None or not domain.decide(end <= 0):
             branches.append((total, True if end is None else variable < end))
     return sp.Piecewise(*branches)

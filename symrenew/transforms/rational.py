@@ -13,9 +13,9 @@ from symrenew.transforms.textbook import factored, shortest, square_root, times
 def invert_rational(field: Field, transform: Fraction, domain: Domain) -> Inversion:
     found = modes(field, transform)
     form = written_out(field, found, domain)
-    reason = "Invert term by term: 1/(s − a)ᵏ is the transform of tᵏ⁻¹ exp(at)/(k − 1)!"
+    reason = "Invert term by term"
     if any(isinstance(mode, Pair) for mode in found):
-        reason += ", and the two roots of a quadratic combine into a real function"
+        reason += "; the two roots of a quadratic combine into a real function"
     return Inversion(in_time(field, found, domain), ((form, "Split into partial fractions"),), reason, domain)
 
 

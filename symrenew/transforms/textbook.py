@@ -72,13 +72,15 @@ def _looks_negative(field: Field, poly: fmpq_mpoly, domain: Domain) -> bool:
         if not {-1, 1} <= signs:
             return -1 in signs
     if balance == 0 and not any(poly.monoms()[-1]):
-        return bool(poly.coeffs()[-1] < 0) and not field.polynomial(poly).has(sp.exp)
+        return bool(poly.coeffs()[-1] < 0) and all(
+            e.exp.could_extract_minus_sign() for e in expr.atoms(sp.exp)
+        )
     return balance < 0
 
 
 def _compact(field: Field, poly: fmpq_mpoly, domain: Domain) -> sp.Expr:
     """Return an irreducible polynomial expanded, or collected in one generator if that is shorter."""
-    forms = [field.polynomial(poly)]
+    forms = [sp.Add(*map(merge_powers, sp.Add.make_args(field.polynomial(poly))))]
     present = [position for position, degree in enumerate(poly.degrees()) if degree > 0]
     if 2 < len(poly) <= _LARGEST_COLLECTED and 1 < len(present) <= 6:
         for position in present:
@@ -146,11 +148,22 @@ def _arranged(expr: sp.Expr, domain: Domain, variable: sp.Symbol | None, raised:
         return shortest(field.expr(fraction) if collected is None else collected, expr)
     best = factored(field, fraction, domain)
     best = highest_factorials(best) if raised else best
+    if len(fraction.bottom) == 1 < len(fraction.top) <= _LARGEST_TURNED and variable is None:
+        bottom = field.polynomial(fraction.bottom)
+        spread = sp.Add(
+            *(merge_powers(term / bottom) for term in sp.Add.make_args(field.polynomial(fraction.top)))
+        )
+        best = spread if size(spread) < size(best) - 2 else best
     if collected is not None:
         # A product that pulls a decay out of a sum leaves growing terms behind, which no book prints.
+        abstract = expr.has(sp.core.function.AppliedUndef)
         new = best.atoms(sp.exp) - collected.atoms(sp.exp)
         pulled = any(node.has(variable) if variable else not node.free_symbols for node in new)
-        best = collected if pulled or size(collected) <= size(best) + (2 if variable else -1) else best
+        best = (
+            collected
+            if pulled or size(collected) <= size(best) + (2 if variable and not abstract else -1)
+            else best
+        )
     return best if size(best) <= size(expr) + (2 if collected is not None else 6) else expr
 
 
