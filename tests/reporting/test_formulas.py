@@ -4,7 +4,7 @@ import re
 import pytest
 
 from symrenew import SymrenewError
-from symrenew.reporting.document import Display, Document
+from symrenew.reporting.document import Display, Document, Result
 from symrenew.reporting.engines import with_tex, with_typst
 from symrenew.reporting.formulas.breaking import Line, extent, fitted
 from symrenew.reporting.formulas.latex import write
@@ -47,6 +47,13 @@ def readable_formulas(seed, count):
         except SymrenewError:
             continue
     return [row for row in rows if row]
+
+
+def sampler(seed, count):
+    """Return a document with random formulas in each place where a formula may stand."""
+    rows = [parse(r"\sqrt{x}"), *readable_formulas(seed, count)]
+    shapes = [(Line((), row), Line((), row), Line(row, row)) for row in rows]
+    return Document(tuple(Display(lines) if n % 2 else Result(lines, ()) for n, lines in enumerate(shapes)))
 
 
 @pytest.mark.parametrize(
@@ -97,8 +104,7 @@ def test_what_is_not_mathematics_is_refused(source, cause):
 def test_whatever_is_read_compiles(language, request):
     if language == "tex":
         request.getfixturevalue("tex")
-    document = Document(tuple(Display((Line((), row),)) for row in readable_formulas(1, 400)))
-    compiled = (with_tex if language == "tex" else with_typst)(render(document, language), "test")
+    compiled = (with_tex if language == "tex" else with_typst)(render(sampler(1, 300), language), "test")
     assert compiled.pdf.startswith(b"%PDF")
 
 

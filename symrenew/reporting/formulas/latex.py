@@ -117,8 +117,8 @@ def _scripts(base: Row, lower: Row, upper: Row) -> str:
 
 
 def _grid(grid: Node) -> str:
-    # A bracket or a star at the start of a line would be read as an option of \\.
-    lines = (re.sub(r"^(?=[\[*])", "{}", " & ".join(map(write, cells))) for cells in lines_of(grid))
+    # LaTeX looks at the start of a line for an option, and is upset by a bracket, a star or an ampersand.
+    lines = (re.sub(r"^(?= ?[\[*&])", "{}", " & ".join(map(write, cells))) for cells in lines_of(grid))
     body = r" \\ ".join(lines)
     name = "dcases" if grid.value == "cases" else grid.value
     return rf"\substack{{{body}}}" if name == "substack" else rf"\begin{{{name}}} {body} \end{{{name}}}"
