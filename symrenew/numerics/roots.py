@@ -47,9 +47,11 @@ def crossing(function: Function, low: fmpq, high: fmpq, bits: int) -> arb:
         while high - low > low / 2**bits:
             (earlier, first), (last, second) = points[-2:]
             guess = (arb(last) - second.mid() * (last - earlier) / (second.mid() - first.mid())).mid()
-            if guess.is_finite() and abs(guess - last) < arb(last) / 2 ** (bits + 2):
+            settled = guess.is_finite() and abs(guess - last) < arb(last) / 2 ** (bits + 2)
+            # A chord to a distant point can be so steep that its step is tiny far from the zero.
+            if settled and abs(last - earlier) < last / 64:
                 return _bracketed(function, last, low, high, bits)
-            slow = len(widths) > 3 and 2 * abs(guess - last) > widths[-3]
+            slow = settled or (len(widths) > 3 and 2 * abs(guess - last) > widths[-3])
             if slow or high > 4 * low or not (guess.is_finite() and low < guess < high):
                 guess = (arb(low) * high).sqrt().mid()
             place = guess.fmpq()

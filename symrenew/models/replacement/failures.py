@@ -27,7 +27,7 @@ def _outlives(law: Law, T: sp.Expr, work: Derivation) -> sp.Expr:
     message = f"no unit fails by the age {text(T)}, so there are no failures"
     work.require(sp.S(alive != 1), message)
     if T is not sp.oo and isinstance(alive, sp.Piecewise) and alive.args[0].expr == 1:
-        work.require(sp.Not(alive.args[0].cond), message)
+        work.require(law.low <= T if law.atom(law.low, work) != 0 else law.low < T, message)
     return refine(alive, work.domain)
 
 

@@ -67,6 +67,14 @@ class RepairCurve(Curve):
             value = sp.Piecewise((value, law.high > AGE), (sp.oo, True))
         return refine(substitute(value, {AGE: T}), work.domain)
 
+    def arranged(self, cost: sp.Expr, T: sp.Expr, work: Derivation) -> sp.Expr:
+        cost = super().arranged(cost, T, work)
+        if not isinstance(cost, sp.Piecewise):
+            return cost
+        return sp.Piecewise(
+            *((sp.oo if piece.has(sp.oo) else piece, condition) for piece, condition in cost.args)
+        )
+
     def events_before(self, T: sp.Expr, work: Derivation) -> sp.Expr:
         return self.events(T, work) - self.share(T, work)
 
