@@ -26,7 +26,7 @@ class GeneralLifetime(Lifetime):
     Examples
     --------
     >>> GeneralLifetime().variance()
-    -mu_1**2 + mu_2
+    mu_2 - mu_1**2
     """
 
     def __init__(self, discrete: bool = False) -> None:

@@ -16,7 +16,7 @@ from symrenew.core.symbols import TIME, S, X, substitute
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.transforms import abstract, moments
 from symrenew.transforms.forward import transform_or_integral
-from symrenew.transforms.lattices import is_atomic, span_of
+from symrenew.transforms.lattices import is_atomic, own_span
 from symrenew.transforms.limits import limit_from_right
 from symrenew.transforms.reshaping import breaks_of, weighted
 from symrenew.transforms.textbook import shortest
@@ -59,7 +59,7 @@ class Law:
     @cached_property
     def span(self) -> sp.Expr | None:
         """The largest h seen to have all the mass on its multiples, or None for a law on no lattice."""
-        return span_of(self.measure)
+        return own_span(self.measure)
 
     @cached_property
     def landmarks(self) -> tuple[sp.Expr, ...]:

@@ -17,6 +17,7 @@ from symrenew.transforms import abstract, moments
 from symrenew.transforms.calculus import final_value, integral
 from symrenew.transforms.forward import transform_or_integral
 from symrenew.transforms.moments import finite_part
+from symrenew.transforms.reshaping import stieltjes
 from symrenew.transforms.summation import sequence
 
 _LIMIT, _g, _KAPPA = sp.Function("Z")(sp.oo), sp.Function("g"), sp.Symbol("kappa")
@@ -98,6 +99,15 @@ def _sign_of(forcing: sp.Expr, work: Derivation) -> int | None:
 def _proper_limit(law: Law, forcing: sp.Expr, work: Derivation) -> Result:
     span = period_of(law, work)
     require_limit(span, work, "the solution")
+    if (
+        law.has_atoms
+        and span is None
+        and not forcing.has(sp.core.function.AppliedUndef)
+        and stieltjes(forcing, work.domain) is None
+    ):
+        raise work.fail(
+            "the forcing was not shown to be bounded, which the theorem needs for a law with atoms"
+        )
     total, check = _total(forcing, span, work)
     shown = sp.Integral(_g(X), (X, 0, sp.oo)) if span is None else span * sp.Sum(_g(K * span), (K, 0, sp.oo))
     kind = (

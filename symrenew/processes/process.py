@@ -9,12 +9,13 @@ import sympy as sp
 
 from symrenew.core import measures
 from symrenew.core.measures import Measure
+from symrenew.core.polynomials import cancel
 from symrenew.core.printing import text
 from symrenew.core.symbols import K, Z
 from symrenew.lifetimes import operations
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import Law
-from symrenew.transforms.lattices import span_of
+from symrenew.transforms.lattices import generators, own_span
 from symrenew.transforms.reshaping import LEBESGUE
 
 _TWO_SENSES = "The process is taken as stationary in discrete time, not in continuous time."
@@ -84,7 +85,7 @@ class Process:
     @cached_property
     def span(self) -> sp.Expr | None:
         """The span of the lattice that holds every renewal, if there is one."""
-        return span_of(self.defining_arrivals)
+        return own_span(self.defining_arrivals)
 
     def arrival(self, n: sp.Expr) -> Measure:
         """Return the law of the n-th renewal time; n is at least 1 unless the process is ordinary."""
@@ -114,18 +115,17 @@ def require_progress(law: Law, work: Derivation, weight: sp.Expr = sp.S.One) -> 
 
 def period_of(law: Law, work: Derivation) -> sp.Expr | None:
     """Return the span of a lattice law and None for any other, refusing if it cannot be told which."""
+    if law.has_atoms:
+        # A part of weight 0 is no part, and without it the law may lie on a coarser lattice.
+        weights = (weight for node in law.measure.atoms(measures.Combination) for weight, _ in node.terms)
+        work.domain = work.domain.given(*(w > 0 for w in weights if work.domain.signs(w) == {0, 1}))
     if not law.is_atomic:
         return None
-    places = [
-        place
-        for leaf in measures.leaves(law.measure)
-        for place in (leaf.args[:2] if isinstance(leaf, measures.Lattice) else leaf.args[:1])
-        if place != 0
-    ]
-    ratios = [place / places[0] for place in places]
+    places = [place for place in generators(law.measure) if place != 0]
+    ratios = [cancel(place / places[0]) for place in places]
     if law.span is not None and all(ratio.is_Rational for ratio in ratios):
         return law.span
-    if any(ratio.is_irrational for ratio in ratios):
+    if any(sp.radsimp(ratio).expand().is_irrational for ratio in ratios):
         return None
     unknown = next(ratio for ratio in ratios if not ratio.is_Rational)
     raise work.fail(f"the answer depends on whether {text(unknown)} is rational, and on the span if it is")

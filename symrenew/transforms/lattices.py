@@ -4,7 +4,7 @@ import sympy as sp
 
 from symrenew.core import measures
 from symrenew.core.domain import Domain
-from symrenew.core.measures import Density, Lattice, Measure, Point
+from symrenew.core.measures import Density, Lattice, Measure, Point, Power, Product, Renewal
 from symrenew.core.polynomials import cancel
 from symrenew.core.refinement import floor_bound, refine
 from symrenew.core.symbols import apply
@@ -33,6 +33,36 @@ def span_of(measure: Measure) -> sp.Expr | None:
         places += [leaf.offset, leaf.span] if isinstance(leaf, Lattice) else [leaf.args[0]]
     whole = [place for place in places if place.is_integer and not place.is_Integer]
     return common_span([place for place in places if place not in whole] + [sp.S.One] * bool(whole))
+
+
+def generators(measure: Measure) -> list[sp.Expr]:
+    """Return one atom of a measure made of atoms, then gaps that lead from it to all the others.
+
+    Their common span is the measure's own. That of its leaves may be finer: 1 or 3, plus 1, is even.
+    """
+    if isinstance(measure, Lattice):
+        return [measure.offset, measure.span]
+    if isinstance(measure, Renewal):
+        return [sp.S.Zero, *generators(measure.base)]
+    if isinstance(measure, Power):
+        first, *gaps = generators(measure.base)
+        return [measure.exponent * first, *gaps]
+    if isinstance(measure, Point):
+        return [measure.place]
+    product = isinstance(measure, Product)
+    parts = [generators(part if product else part[1]) for part in measure.args] or [[sp.S.Zero]]
+    gaps = [gap for part in parts for gap in part[1:]]
+    if product:
+        return [sp.Add(*(part[0] for part in parts)), *gaps]
+    return [parts[0][0], *(part[0] - parts[0][0] for part in parts[1:]), *gaps]
+
+
+def own_span(measure: Measure) -> sp.Expr | None:
+    """Return the largest h seen to have all the mass on its multiples."""
+    span = common_span(generators(measure)) if is_atomic(measure) else None
+    if span is None:
+        return span_of(measure)
+    return -span if span.is_negative or span.could_extract_minus_sign() else span
 
 
 def is_atomic(measure: Measure) -> bool:

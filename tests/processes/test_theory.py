@@ -156,3 +156,12 @@ def test_only_the_solution_leaves_no_residual():
     equation = sr.RenewalEquation(sr.Exponential(1), forcing=t)
     assert equation.residual(t + t**2 / 2, t) == 0
     assert equation.residual(t, t).expr.equals(1 - t - exp(-t))
+
+
+def test_the_span_is_that_of_the_law_and_not_of_its_parts():
+    shifted, table = sr.TwoPoint(1, 3, 0.5).shift(1), sr.TwoPoint(2, 4, 0.5)
+    assert sr.RenewalProcess(shifted).asymptote(80) == sr.RenewalProcess(table).asymptote(80)
+    with pytest.raises(sr.SymrenewError, match="span 2"):
+        sr.RenewalProcess(shifted).renewal_sequence(oo)
+    with pytest.raises(sr.SymrenewError, match="needs p > 0"):
+        sr.RenewalProcess(sr.TwoPoint(1, 2, p)).renewal_sequence(oo).subs(p, 0)
