@@ -22,6 +22,7 @@ from symrenew.numerics import leaves
 _PERIOD, _DAMPING, _REACH = 12, 35.0, 2
 # The window falls from 1 to 0 around the cutoff frequency, over a few times this width.
 _BLUR = 12
+_FOLDED = 2 * np.exp(-_DAMPING)
 _CUTOFFS = (76, 116, 230, 460, 920, 1840, 3680)
 _LARGEST_MATRIX, _MOST_RENEWALS = 6_000_000, 30_000
 _GRADED, _PANEL_TURN = 36, 14
@@ -141,8 +142,8 @@ def _inverted(first: Measure, law: Measure, t: float, cutoff: int) -> Array | No
     if not np.isfinite(terms + step).all() or renewals > min(cutoff**2 / 16, _MOST_RENEWALS):
         return None
     found = [terms.real.sum()]
-    # The chances fall with n, and the first term alone bounds them.
-    while abs(terms[0]) > EPS / 1000 and found[-1] > EPS / 10:
+    # The chances fall with n, until only what the series folds back from later periods is left.
+    while found[-1] > _FOLDED:
         terms = terms * step
         found.append(terms.real.sum())
         if len(found) > 20 * renewals + 10 * cutoff:
@@ -164,10 +165,10 @@ def by_spectrum(first: Measure, law: Measure, t: sp.Expr) -> Estimate | None:
         if found is not None and before is not None:
             size = max(len(found), len(before), kinked) + 1
             found, before = (np.pad(row, (0, size - len(row))) for row in (found, before))
-            gaps, tolerance = abs(found - before), 1e-14 * max(30, size)
+            gaps, tolerance = abs(found - before), 4e-15 * max(30, size)
             if gaps[kinked:].max() < tolerance:
-                # Rounding is much the same in both, and so is what the series folds back from later times.
-                errors = np.where(gaps < tolerance, gaps[gaps < tolerance].max(), 64 * gaps)
-                return found, errors + EPS * (16 + 4 * size)
+                # Rounding is much the same in both, and so is what is folded back.
+                errors = np.where(gaps < tolerance, gaps + np.roll(gaps, 1).clip(0, tolerance), 256 * gaps)
+                return found, errors + _FOLDED + EPS * (16 + size / 2)
         before = found
     return None

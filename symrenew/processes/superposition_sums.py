@@ -7,7 +7,7 @@ of the distribution function, and such bounds add up under convolution.
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 
@@ -99,22 +99,28 @@ def _is_coarse(groups: tuple[Group, ...], depth: int) -> bool:
 def _total(groups: tuple[Group, ...], t: sp.Expr, bits: int, depth: int, last: int | None) -> Masses:
     """Return the law of the total up to `last`, less what is below about 2^(−depth)."""
     factors, coarse = [], _is_coarse(groups, bits)
+    worst, spread, peak = arb(0), arb(0), arb(1)
     extra = int(sum(copies for *_, copies in groups)).bit_length()
     with ctx.workprec(bits + extra + 64):
         for first, law, copies in groups:
             chance, rough = chance_of(first, law, t, bits + extra, coarse)
             chance = significant(first, law, t, bits + extra) if depth > bits else chance
             tails = walked(chance, depth + extra, last)
-            tails = tails.centred() if rough else tails
+            if rough:
+                tails, largest, summed = tails.centred()
+                worst, spread = worst + int(copies) * largest, spread + int(copies) * summed
             one, power = Masses.of(tails), _NONE
             for digit in f"{int(copies):b}":
                 power = power.times(power, depth + extra + 16, last)
                 power = power.times(one, depth + extra + 16, last) if digit == "1" else power
             factors.append(power)
         while len(factors) > 1:
+            if len(factors) == 2 and last is None:
+                peak = max(mass.abs_upper() for half in factors for mass in half.terms.coeffs())
             pairs = zip(factors[::2], [*factors[1::2], _NONE], strict=False)
             factors = [a.times(b, depth + extra + 16, last) for a, b in pairs]
-    return factors[0]
+        # An error in one half is averaged over the masses of the other.
+        return replace(factors[0], slack=factors[0].slack + worst.min(spread * peak))
 
 
 def _read(total: Masses, question: str, n: int) -> arb:

@@ -42,10 +42,10 @@ class Tails:
     chances: list[arb]
     slack: arb
 
-    def centred(self) -> Tails:
-        """Move the radii into the slack, where they count once for the count and not twice for each value."""
-        widest = max((chance.rad() for chance in self.chances), default=arb(0))
-        return Tails(self.start, [chance.mid() for chance in self.chances], self.slack.max(widest))
+    def centred(self) -> tuple[Tails, arb, arb]:
+        """Return the same without radii, and the largest radius and the sum of them all."""
+        radii = [self.slack, self.slack, *(chance.rad() for chance in self.chances)]
+        return Tails(self.start, [chance.mid() for chance in self.chances], arb(0)), max(radii), sum(radii)
 
 
 def arrival(first: Measure, law: Measure, n: int) -> Measure:
@@ -103,7 +103,7 @@ def in_doubles(first: Measure, law: Measure, t: sp.Expr, bits: int) -> Chance | 
 
     def chance(n: int) -> arb:
         position = min(n, len(chances)) - 1
-        if errors[position] > max(2.0**-bits, _DOUBLE_ERROR, errors[-1]):
+        if errors[position] > max(2.0**-bits, _DOUBLE_ERROR, 8 * errors[-1]):
             return _one_by_one(first, law, t, 48, n)
         return arb(float(chances[position]), float(errors[position]))
 
