@@ -250,7 +250,7 @@ def _foreign_symbol(case: Case) -> Iterator[str]:
         if case.holds(right=substitute(claim.right, {foreign[0]: symbol})):
             yield f"a symbol is misnamed: it is right with {text(symbol)} in place of {text(foreign[0])}"
     name = text(foreign[0])
-    yield f"{name} occurs in the formula only, so it may be any number; assume {name} = … to tie it to the law"
+    yield f"{name} occurs in the formula only, so it is free; assume {name} = … to tie it to the law"
 
 
 def _spread(expr: sp.Expr) -> tuple[sp.Expr, ...]:

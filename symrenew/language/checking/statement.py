@@ -12,7 +12,7 @@ from symrenew.core.equality.proof import FAILURES
 from symrenew.core.errors import PrecisionError, SymrenewError
 from symrenew.core.verdict import Verdict
 from symrenew.language.checking import equations, links
-from symrenew.language.checking.translation import displayed, labelled
+from symrenew.language.checking.translation import displayed, goes_without_saying, labelled
 from symrenew.language.claims import Chain, Claim
 from symrenew.language.errors import TimeLimit, Unsettled, pointing_into
 from symrenew.language.scope import Assumptions, Scope
@@ -75,7 +75,10 @@ def check_in(text: str, scope: Scope) -> Verdict:
         raise
     except FAILURES as error:
         return Verdict("undecided", links.failure(error), parsed=claim.reading)
-    conditions = Domain(tuple(dict.fromkeys(map(labelled, verdict.conditions))))
+    facts = (
+        fact for fact in verdict.conditions if fact in claim.scope.facts or not goes_without_saying(fact)
+    )
+    conditions = Domain(tuple(dict.fromkeys(map(labelled, facts))))
     symbols = set().union(*(fact.free_symbols for fact in conditions.facts))
     given = [
         f"{d.name} = {d.text[d.tree.start : d.tree.end]}"

@@ -122,6 +122,11 @@ def _order(symbol: sp.Symbol) -> int:
     return int(order) if name == "mu" and order.isdecimal() else 0
 
 
+def goes_without_saying(fact: sp.Basic) -> bool:
+    """Whether a condition is one that the moments of a general law always meet."""
+    return any(fact in _moment_facts(fact.free_symbols, discrete) for discrete in (False, True))
+
+
 def _moment_facts(symbols: set[sp.Symbol], discrete: bool) -> Iterator[sp.Basic]:
     moments = {_order(symbol): symbol for symbol in sorted(symbols, key=str) if _order(symbol)}
     yield from (moment >= 1 if discrete else moment > 0 for moment in moments.values())
