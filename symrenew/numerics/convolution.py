@@ -12,7 +12,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from symrenew.core.arrays.functions import EPS, Array, Estimate
-from symrenew.numerics.curves import DEGREE, Curve, Kinks, Plan, added, distinct, fit, horner, merged
+from symrenew.numerics.curves import (
+    DEGREE,
+    Curve,
+    Function,
+    Kinks,
+    Plan,
+    added,
+    distinct,
+    fit,
+    horner,
+    merged,
+)
 
 _ROOTS, WEIGHTS = np.polynomial.legendre.leggauss(DEGREE)
 SHARES = (_ROOTS[:, None] + 1) / 2
@@ -87,6 +98,19 @@ def stieltjes(curve: Curve, weight: Curve, times: Array) -> Array:
         return np.bincount(rows, np.einsum("ij,ij->j", values, masses), len(times))
 
     return in_chunks(chunk, times, len(curve.edges) + len(weight.edges))
+
+
+def against_density(density: Function, primitive: Curve, weight: Curve, t: float) -> tuple[float, float]:
+    """Return ∫ density(t − x) d weight(x) and its error. `primitive` is the integral of the density."""
+    ends = np.array([t])
+    _, starts, widths, masses = pieces(weight, ends, ends[:, None] - primitive.edges)
+    tops = t - starts
+    values, noise = (x.reshape(masses.shape) for x in density((tops - widths * SHARES).ravel()))
+    missed = primitive(tops) - primitive(tops - widths) - WEIGHTS @ values * widths / 2
+    # By parts, an error of `weight` counts with the variation of the density.
+    steps = abs(np.diff(values.T.ravel(), append=0))
+    errors = steps @ weight.error(starts + widths / 2).repeat(DEGREE) + (noise * abs(masses)).sum()
+    return (values * masses).sum(), 2 * errors + 2 * abs(missed) @ (abs(masses).sum(axis=0) / widths)
 
 
 def spread(edges: Array, errors: Array, weight: Curve, times: Array) -> Array:

@@ -18,6 +18,8 @@ from flint import acb, acb_poly, arb, ctx
 
 from symrenew.core.arrays.functions import Array
 
+_BLOCK = 64
+
 
 @dataclass(frozen=True)
 class Band:
@@ -110,9 +112,8 @@ class Harmonics:
         self.sums = []
         for lead in (band.whole, band.size - band.width):
             shares = [1] * lead + window
-            self.sums.append(
-                acb_poly([(term * share).mid() for term, share in zip(terms, shares, strict=False)])
-            )
+            row = [(term * share).mid() for term, share in zip(terms, shares, strict=False)]
+            self.sums.append([acb_poly(row[k : k + _BLOCK]) for k in range(0, len(row), _BLOCK)])
         # A rising function g has g(x) ≤ s·exp(sx)·G(s); a density may peak, by about the size of the band.
         self.aliasing = abs(values[0]) * band.growth * band.size / band.top
         self.aliasing *= arb(band.growth - band.damping).exp()
@@ -125,10 +126,14 @@ class Harmonics:
     def _value(self, time: arb) -> tuple[arb, bool]:
         band = self.band
         share = time / band.top
-        # Complex balls widen by half a bit at each turn of Horner's rule.
-        with ctx.workprec(ctx.prec + band.size):
+        # Complex balls widen by half a bit at each turn of Horner's rule, so it is kept to short blocks.
+        with ctx.workprec(ctx.prec + _BLOCK):
             turn = acb(share.mid()).exp_pi_i()
-            rough, fine = (polynomial(turn) for polynomial in self.sums)
+            starts = [acb(share.mid() * k).exp_pi_i() for k in range(0, band.size, _BLOCK)]
+            rough, fine = (
+                sum(block(turn) * start for block, start in zip(blocks, starts, strict=False))
+                for blocks in self.sums
+            )
         # The imaginary parts differ at a jump, where the real parts would agree on its middle.
         aliasing = self.aliasing * (share * band.growth / 2).exp()
         gain = (share * band.damping / 2).exp() / band.top

@@ -22,8 +22,8 @@ from symrenew.numerics import delays, terms
 from symrenew.numerics.fourier import Band, Far, Harmonics
 from symrenew.numerics.terms import Kinks
 
-_FEW_KINKS = 24
-_MOST_LEAD = 8000
+_FEW_KINKS = 30
+_MOST_LEAD = 20_000
 # Quadrature costs the third power of the precision, and a formula about the second.
 _MOST_BITS = {False: 700, True: 4000}
 _SCOUTING_BITS = 32
@@ -54,7 +54,7 @@ def _scouted(measure: Measure, kinks: Kinks | None, place: int, level: int) -> f
             return _harmonics(measure, "density", band, kinks, place)(band.top * 0.75)
 
         lead *= 2
-        while (found := value(lead))[1] and lead < _MOST_LEAD // 4:
+        while (found := value(lead))[1] and lead < _MOST_LEAD // 8:
             lead = 2 * lead + 32
         # What is still rough is a kink or an echo of one, and shows in the error at the time asked.
         while lead and not (fewer := value(lead // 64 * 32))[1] and fewer[0].overlaps(found[0]):
@@ -77,7 +77,7 @@ class _Question:
             frequency = _scouted(self.measure, self.kinks, place, earlier) if abs(level) < 900 else 0.0
         # A ripple in the first half of the window is seen in the error.
         unseen = math.ldexp(frequency, level) / math.pi - 0.65 * bits
-        band = Band(level, bits, max(lead, 32 * math.ceil(unseen / 32)))
+        band = Band(level, bits, lead + (1 + lead // bits // 2) * 32 * max(0, math.ceil(unseen / 32)))
         return _harmonics(self.measure, self.part, band, self.kinks, place)(time)
 
     def _onset(self, place: int, bits: int) -> arb:
@@ -102,7 +102,7 @@ class _Question:
             total = sum((value for value, _ in found), arb(0))
         return total, any(rough and 8 * len(found) * value.rad() > total.rad() for value, rough in found)
 
-    def answer(self, wanted: int, guess: arb) -> arb:
+    def answer(self, wanted: int, guess: arb, *, last_resort: bool) -> arb:
         ceiling = _MOST_BITS[terms.are_formulas(self.measure)]
         bits, lead, best, stalls = min((wanted + 51) // 32 * 32, ceiling), 0, balls.unknown(), 0
         most = min(2 * wanted + ceiling // 3, ceiling)
@@ -114,6 +114,8 @@ class _Question:
             stalls = 0 if 2**12 * balls.radius(value) < balls.radius(best) else stalls + 1
             best = min(best, value, key=balls.radius)
             if balls.accuracy(best) >= wanted or not value.is_finite():
+                break
+            if rough and not last_resort:
                 break
             if rough:
                 lead = 2 * lead + bits
@@ -144,9 +146,9 @@ def enclose(
     ways: list[Kinks | None] = [None]
     if starts is not None:
         ways = [kinks] if len(starts) <= _FEW_KINKS else [None, kinks]
-    best = balls.unknown()
+    best, guess = balls.unknown(), balls.unknown() if guess is None else guess
     for way in ways:
-        value = _Question(measure, part, t, frequency, way).answer(bits, guess or balls.unknown())
+        value = _Question(measure, part, t, frequency, way).answer(bits, guess, last_resort=way is ways[-1])
         best = min(best, value, key=balls.radius)
         if balls.accuracy(best) >= bits:
             break

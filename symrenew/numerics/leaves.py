@@ -165,7 +165,7 @@ class _Primitive:
         return WEIGHTS @ values * (right - left) / 2, WEIGHTS @ errors * (right - left) / 2 + rounding
 
     def __call__(self, times: Array) -> Estimate:
-        cell = self.edges.searchsorted(times, "right") - 1
+        cell: Array = self.edges.searchsorted(times, "right") - 1
         values, errors = self.totals[cell], self.errors[cell]
         errors += self.doubts[cell] * (times > self.edges[cell])
         inside = (times > self.edges[cell]) & (self.doubts[cell] == 0)

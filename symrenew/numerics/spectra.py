@@ -92,7 +92,11 @@ class _Quadrature:
         if mass < self.tolerance / 16:
             return rules[1], mass, mass
         terms = [[mass * (self.highest * place).exp() for place, mass in rule] for rule in rules]
-        return rules[1], (sum(terms[0]) - sum(terms[1])).abs_lower(), sum(x.abs_upper() for x in terms[1])
+        return (
+            rules[1],
+            (sum(terms[0], acb(0)) - sum(terms[1])).abs_lower(),
+            sum(x.abs_upper() for x in terms[1]),
+        )
 
     def run(self, length: float) -> tuple[Rule, arb]:
         end = 1.5 * self.band.top

@@ -13,13 +13,13 @@ import numpy as np
 import sympy as sp
 from flint import arb
 
-from symrenew.core import evaluation, measures
+from symrenew.core import arrays, evaluation, measures
 from symrenew.core.arrays.functions import EPS, Array, Estimate
 from symrenew.core.errors import PrecisionError
 from symrenew.core.evaluation import balls
-from symrenew.core.measures import Combination, Density, Measure, Part, Power, Renewal
+from symrenew.core.measures import Combination, Density, Measure, Part, Power, Product, Renewal
 from symrenew.numerics import atoms, leaves
-from symrenew.numerics.convolution import Atoms, convolved, superposed
+from symrenew.numerics.convolution import Atoms, against_density, convolved, superposed
 from symrenew.numerics.curves import CLOSE, DEGREE, Curve, Plan, horner
 from symrenew.numerics.delays import count, halves, later_renewals
 from symrenew.numerics.volterra import renewal_curve
@@ -67,14 +67,17 @@ def _sum(terms: list[tuple[Atoms, Curve | None]], plan: Plan) -> Curve | None:
     return superposed(kept, plan) if kept else None
 
 
-def _solved(measure: Measure, last: float, depth: float) -> Curve | None:
+def _plan(measure: Measure, last: float, depth: float) -> Plan:
+    if not 1e-250 < last < 1e250:
+        raise PrecisionError("no digit could be guaranteed: the time is beyond double precision")
     # Horizons come from a short list, so that neighbouring questions share their curves.
     mantissa, exponent = math.frexp(last * 1.05)
-    horizon = math.ldexp(math.ceil(mantissa * 4) / 4, exponent)
-    if not 1e-250 < horizon < 1e250:
-        raise PrecisionError("no digit could be guaranteed: the time is beyond double precision")
+    return leaves.plan(measure, math.ldexp(math.ceil(mantissa * 4) / 4, exponent), depth)
+
+
+def _solved(measure: Measure, last: float, depth: float) -> Curve | None:
     with np.errstate(all="ignore"):
-        return _parts(measure, leaves.plan(measure, horizon, depth)).curve
+        return _parts(measure, _plan(measure, last, depth)).curve
 
 
 def frequency(measure: Measure, t: float, bits: int) -> float:
@@ -112,6 +115,30 @@ def _density(curve: Curve, times: Array) -> Estimate:
     return horner(curve.slopes, panels, local), 2 * curve.errors[panels] * steepness
 
 
+def _density_by_convolution(measure: Measure, t: float) -> arb:
+    """Return the density of a product from the formula of one factor, which spares differentiating a curve."""
+    factors = list(measure.factors) if isinstance(measure, Product) else []
+    leaf = next((x for x in factors if isinstance(x, Density) and not leaves.is_costly(x.density)), None)
+    if leaf is None:
+        return balls.unknown()
+    factors.remove(leaf)
+    plan = _plan(measure, t, leaves.DEPTH)
+
+    def density(places: Array) -> Estimate:
+        return arrays.estimate(leaf.density.expr, {leaf.density.variables[0]: places}, decimal=False)
+
+    with np.errstate(all="ignore"):
+        rest = _parts(measures.convolve(*factors), plan)
+        if rest.curve is None:
+            return balls.unknown()
+        value, error = against_density(density, leaves.curve(leaf, plan), rest.curve, t)
+        passed = rest.atoms.places <= t * (1 + CLOSE)
+        ages, masses = t - rest.atoms.places[passed], rest.atoms.masses[passed]
+        (near, noise), (farther, _) = (density(ages + n * CLOSE * t) for n in (2, 16))
+        value, error = value + near @ masses, error + (noise + abs(near - farther)) @ abs(masses)
+    return arb(value, error + 8 * EPS * abs(value)) if np.isfinite(value + error) else balls.unknown()
+
+
 def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int, least: float = _LEAST_DEPTH) -> arb:
     """Return the continuous part at t > 0, to at most about 43 bits.
 
@@ -128,6 +155,8 @@ def enclose(measure: Measure, part: Part, t: sp.Expr, bits: int, least: float = 
         return arb(values[0], errors.max() + np.ptp(values) + 1e-290)
 
     depth, best = leaves.DEPTH, at(leaves.DEPTH)
+    if part == "density" and len(times) == 1 and balls.accuracy(best) < bits:
+        best = min(best, _density_by_convolution(measure, place), key=balls.radius)
     while depth > least and (reached := balls.accuracy(best)) < min(bits, 36):
         depth = max(depth * 1e-12 if reached > 0 or depth == leaves.DEPTH else depth**2 * 1e-20, least)
         try:

@@ -16,7 +16,7 @@ from symrenew.core import evaluation, measures
 from symrenew.core.arrays.functions import Array, Estimate
 from symrenew.core.errors import PrecisionError
 from symrenew.core.evaluation import balls
-from symrenew.core.measures import Density, Measure, Part, Point, Product, Renewal
+from symrenew.core.measures import Density, Measure, Part, Point, Product
 from symrenew.numerics import atoms, delays, grids, inversion, leaves, series, start, terms, time_domain
 
 _CHECK_BITS = 34
@@ -77,7 +77,6 @@ def _value(measure: Measure, part: Part, t: sp.Expr, bits: int, route: Route, ju
 def _watched(measure: Measure, part: Part, t: sp.Expr, bits: int) -> tuple[arb, bool]:
     """Invert a transform found by quadrature, and compare with the time domain."""
     time = float(evaluation.enclose(t, 60))
-    frequency: float | None = 0.0
     latest = _MOST_LIFETIMES * max(leaves.scale(leaf, time) for leaf in leaves.densities(measure))
     rough = time_domain.enclose(measure, part, t, bits, leaves.DEPTH) if time < latest else balls.unknown()
     # Inversion pays dearly for a tiny value or for very many digits, and the series does not.
@@ -89,10 +88,9 @@ def _watched(measure: Measure, part: Part, t: sp.Expr, bits: int) -> tuple[arb, 
         rough = time_domain.enclose(measure, part, t, bits)
     if balls.accuracy(rough) >= bits:
         return rough, True
-    if measure.has(Renewal):
-        frequency = time_domain.frequency(measure, min(time, latest), bits)
-        if time > latest and frequency * latest < 8 * bits:
-            frequency = 0.0
+    frequency = time_domain.frequency(measure, min(time, latest), bits)
+    if time > latest and frequency * latest < 8 * bits:
+        frequency = 0.0
     fine = inversion.enclose(measure, part, t, bits, frequency, rough)
     if not balls.radius(fine) < balls.radius(rough):
         return rough, True

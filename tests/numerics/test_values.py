@@ -128,9 +128,18 @@ def test_a_density_singular_at_its_right_end_says_how_many_digits_it_has():
         assert ball.contains(0.5) and 1e-20 < ball.rad() < width
 
 
+def test_a_density_on_a_kink_of_such_a_law(holds):
+    density = sp.Piecewise((3 * sp.sqrt(1 - X) / 2, X < 1), (0, True))
+    cumulative = sp.Piecewise((1 - (1 - X) ** R(3, 2), X < 1), (1, True))
+    leaf = measures.density(sp.Lambda(X, density), sp.Lambda(X, cumulative), [R(1)])
+    # From 2 on, the sum of three has the density of Dirichlet's integral.
+    truth = (sp.gamma(R(5, 2)) ** 3 / sp.gamma(R(9, 2))).evalf(60)
+    holds(values.enclose(measures.convolve(leaf, leaf, leaf), "density", R(2), 60), truth, 11)
+
+
 def test_routes_that_disagree_leave_only_the_digits_they_share(monkeypatch):
     answer = RenewalProcess(Lognormal(0, 0.75)).renewal_function(3)
     honest = inversion.enclose
     monkeypatch.setattr(inversion, "enclose", lambda *arguments: (honest(*arguments) + 1e-6).mid())
-    with pytest.raises(PrecisionError, match="only [56] of the 12 digits"):
+    with pytest.raises(PrecisionError, match=r"only [56] of the 12 digits"):
         answer.evalf(12)

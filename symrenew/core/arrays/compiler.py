@@ -174,7 +174,7 @@ def _condition(expr: sp.Basic) -> Compiled:
 
 
 def _restricted(scope: Scope, chosen: Array) -> Scope:
-    return {key: tuple(x[chosen] if np.ndim(x) else x for x in pair) for key, pair in scope.items()}  # type: ignore[misc]
+    return {key: tuple(x[chosen] if np.ndim(x) else x for x in pair) for key, pair in scope.items()}
 
 
 def _length(scope: Scope) -> int:

@@ -131,17 +131,22 @@ def _extreme(pick: Callable[..., Array]) -> Callable[..., Estimate]:
 
 
 ONE: Estimate = (np.float64(1), np.float64(0))
-gamma, log_gamma = smooth("gamma", 8), smooth("gammaln")
+gamma = smooth("gamma", 8)
+
+
+def log_gamma(x: Estimate) -> Estimate:
+    value, error = smooth("gammaln")(x)
+    return value, error + 8 * EPS
 
 
 def _binomial(n: Estimate, k: Estimate) -> Estimate:
-    value, error = smooth("binom", 16)(n, k)
+    value, error = smooth("binom", 64)(n, k)
     return value, error + np.where(n[0] > 30, 16 * EPS * n[0] * np.log(abs(n[0]) + 1) * abs(value), 0)
 
 
 def _incomplete_gamma(name: str) -> Callable[..., Estimate]:
     def call(a: Estimate, x: Estimate) -> Estimate:
-        value, error = smooth(name, 16)(a, x)
+        value, error = smooth(name, 32)(a, x)
         return multiply((value, error + 4 * EPS * abs(a[0]) * value), gamma(a))
 
     return call
@@ -160,7 +165,8 @@ def _sign(x: Estimate) -> Estimate:
 FUNCTIONS: dict[type, Callable[..., Estimate]] = {
     **{getattr(sp, name): smooth(name) for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh", "log")},
     **{getattr(sp, f"a{name}"): smooth(f"arc{name}") for name in ("sin", "cos", "tan", "sinh", "tanh")},
-    **{getattr(sp, name): smooth(name, 8) for name in ("erf", "erfc", "erfi", "erfinv", "erfcinv")},
+    **{getattr(sp, name): smooth(name, 8) for name in ("erf", "erfc", "erfinv", "erfcinv")},
+    sp.erfi: smooth("erfi", 512),
     sp.exp: exp,
     sp.gamma: gamma,
     sp.loggamma: log_gamma,
@@ -169,7 +175,7 @@ FUNCTIONS: dict[type, Callable[..., Estimate]] = {
     sp.lowergamma: _incomplete_gamma("gammainc"),
     sp.uppergamma: _incomplete_gamma("gammaincc"),
     sp.besseli: smooth("iv", 256),
-    sp.besselk: smooth("kv", 256),
+    sp.besselk: smooth("kv", 1024),
     sp.Ei: smooth("expi", 64),
     sp.LambertW: _lambert,
     sp.re: lambda x: (x[0].real, x[1]),

@@ -70,9 +70,9 @@ def mend(
             with ctx.workprec(precision):
                 try:
                     value = balls.ball(balls.real(function(scope)))
-                except (SymrenewError, ZeroDivisionError) as error:
+                except (SymrenewError, ZeroDivisionError) as fault:
                     place = ", ".join(f"{symbol} = {x!r}" for symbol, x in numbers.items())
-                    cause = error if isinstance(error, SymrenewError) else "the formula divides by zero"
+                    cause = fault if isinstance(fault, SymrenewError) else "the formula divides by zero"
                     raise SymrenewError(f"at {place}: {cause}" if place else str(cause)) from None
             reached = balls.accuracy(value)
             if reached >= bits:

@@ -69,7 +69,7 @@ class Vectorised:
         for part in self._parts:
             values, errors = self._part(part, points, strict) if 0 not in shape else (np.empty(0),) * 2
             results.append((values.reshape(shape)[()], errors.reshape(shape)[()]))
-        return results[0] if isinstance(self._expr, sp.Expr) else tuple(zip(*results, strict=True))  # type: ignore[return-value]
+        return results[0] if isinstance(self._expr, sp.Expr) else tuple(zip(*results, strict=True))
 
     def _read(self, arguments: tuple, by_name: dict[str, Any]) -> Sequence[Array]:
         names = [symbol.name for symbol in self._symbols]
@@ -78,7 +78,7 @@ class Vectorised:
         columns = []
         for name, given in zip(names, [*arguments, *map(by_name.get, names[len(arguments) :])], strict=True):
             try:
-                column = np.asarray(given)
+                column: Array = np.asarray(given)
                 column = column.astype(float) if column.dtype.kind in "iufO" else None
             except (TypeError, ValueError, OverflowError):
                 column = None

@@ -145,7 +145,8 @@ def integrate(function: Integrand, ends: list[End | None], *, costly: bool) -> V
     pieces = begun([_Piece(function, low, high, not costly) for low, high in pairwise(ends) if low])
     deepest, splits = max(5, ctx.prec.bit_length() - 2), 8 if costly else 120
     while True:
-        total, size = sum(piece.total for piece in pieces), sum(piece.size for piece in pieces)
+        total = sum((piece.total for piece in pieces), arb(0))
+        size = sum(piece.size for piece in pieces)
         if not total.is_finite():
             return unknown()
         error = sum(piece.error for piece in pieces)

@@ -105,7 +105,7 @@ def _series(summand: sp.Expr, index: sp.Symbol, scope: Scope, start: int) -> Val
         count = 8 + (k - start) // 4
         terms = [ball(term(j)) for j in range(k, k + count)]
         k += count
-        block = sum(value.abs_upper() for value in terms)
+        block = sum((value.abs_upper() for value in terms), arb(0))
         if not block.is_finite():
             return unknown()
         total, size = total + sum(terms), size + block
