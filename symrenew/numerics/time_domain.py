@@ -116,7 +116,7 @@ def _density(curve: Curve, times: Array) -> Estimate:
 
 
 def _density_by_convolution(measure: Measure, t: float) -> arb:
-    """Return the density of a product from the formula of one factor, which spares differentiating a curve."""
+    """Return the density of a product from the formula of one factor, with no curve differentiated."""
     factors = list(measure.factors) if isinstance(measure, Product) else []
     leaf = next((x for x in factors if isinstance(x, Density) and not leaves.is_costly(x.density)), None)
     if leaf is None:
