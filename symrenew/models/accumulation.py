@@ -17,6 +17,7 @@ from symrenew.core.symbols import TIME, X, index, substitute
 from symrenew.lifetimes import references
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import Law, fold
+from symrenew.models.comparisons import opaque
 from symrenew.models.cycle_amounts import LENGTH, finite_mean_of, mean_of, shown
 from symrenew.processes.equations import show_transforms
 from symrenew.processes.process import Process
@@ -26,7 +27,7 @@ from symrenew.transforms.reshaping import discounted, weighted
 from symrenew.transforms.textbook import shortest, size
 
 _BY_QUADRATURE = "the sum over all renewals, with each cycle's means by quadrature"
-_LONGEST_FACTORED = 120
+_LONGEST_FACTORED, _LONGEST_NUMBER = 120, 200
 _FIRST = "Condition on the first cycle; after it the process starts afresh"
 _SQUARED = "Square the first amount plus all the later ones, and condition again"
 
@@ -36,17 +37,23 @@ def _until(function: sp.Expr) -> sp.Expr:
 
 
 def _solved(measure: Measure, t: sp.Expr, label: sp.Expr, work: Derivation) -> sp.Expr:
+    aside = work.aside()
+    value = aside.value(measure, "cumulative", t)
+    if not value.free_symbols and size(value) > _LONGEST_NUMBER:
+        work.notes.append("The exact value is a long sum, and stands behind its name.")
+        return opaque(substitute(label, {TIME: t}), value)
     return _compact(work.solve(measure, "cumulative", t, sp.Lambda(TIME, label)), work)
 
 
 def _compact(value: sp.Expr, work: Derivation) -> sp.Expr:
-    """Take out the factor that all terms share, if that is shorter."""
+    """Take out the factor that all terms share, if that is much shorter."""
     if not value.is_Add or not value.free_symbols or size(value) > _LONGEST_FACTORED:
         return value
     joined = value.replace(
         lambda x: x.is_Pow and isinstance(x.base, sp.exp), lambda x: sp.exp(x.base.exp * x.exp)
     )
-    return shortest(value, work.tidy(joined), work.tidy(sp.factor_terms(joined)))
+    short = shortest(work.tidy(joined), work.tidy(sp.factor_terms(joined)))
+    return short if 5 * size(short) <= 4 * size(value) else joined
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ def exponential_limit(x: sp.Expr, hypothesis: str, work: Derivation) -> Result:
     rate, p = sp.symbols("lambda p", positive=True)
     busy = sp.Function("b")(rate * p * S)
     cycle = busy * rate / (rate + rate * p * S)
-    scaled, image = expectation(sp.exp(-S * rate * p * TAU)), p * cycle / (1 - (1 - p) * cycle)
+    scaled, image = expectation(sp.exp(-S * rate * p * TAU)), sp.factor(p * cycle / (1 - (1 - p) * cycle))
     work.step(scaled, image, "A geometric sum of cycles; b is the transform of a busy period")
     limit = sp.cancel(image.xreplace({busy: 1}))
     work.step(notation("lim {}", r"\lim {}", scaled), limit, f"1 − b is small beside p if {hypothesis}")

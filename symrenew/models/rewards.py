@@ -67,16 +67,15 @@ class RenewalReward(Vocabulary):
         work.step(expectation(_ONE), reward, "The mean reward of a cycle")
         work.step(expectation(LENGTH), length, "The mean length of a cycle")
         (top, top_finite), (bottom, bottom_finite) = finite_part(reward), finite_part(length)
-        work.require(
-            sp.Or(top_finite, bottom_finite),
-            "the reward and the length of a cycle both have an infinite mean",
-        )
+        nested = bool(work.domain.given(top_finite).decide(bottom_finite))
+        either = bottom_finite if nested else sp.Or(top_finite, bottom_finite)
+        work.require(either, "the reward and the length of a cycle both have an infinite mean")
         cases = [
             (work.tidy(top / bottom), top_finite & bottom_finite),
             (sp.S.Zero, top_finite),
             (sp.oo, True),
         ]
-        if work.domain.given(top_finite).decide(bottom_finite):
+        if nested:
             cases[:2] = [(cases[0][0], top_finite)]
         value = refine(sp.Piecewise(*cases), work.domain)
         ratio = references.expectation(law, self._reward, work) / references.moment(

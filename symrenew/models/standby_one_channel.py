@@ -142,7 +142,9 @@ class OneChannel:
             for a in dict.fromkeys(rates)
             for i in range(order + (n if cold else 1))
         }
-        for (i, a), value in list(means.items())[:6]:
+        # The highest powers of η cancel in a moment.
+        needed = [item for item in means.items() if item[0][0] < max(order, 1) + (n - 1 if cold else 0)]
+        for (i, a), value in needed[:6]:
             work.step(expectation(ETA**i * sp.exp(-a * ETA)), value, "Average over the repair time η")
 
         def solve(lift: Any) -> Any:

@@ -51,7 +51,7 @@ class Positions:
             work.take(process.law)
             if process.delay is not None:
                 work.take(process.delay)
-        if self.merged is not None:
+        if self.merged is not None and not self.has_long_rate:
             work.step(
                 sp.Symbol("Lambda"), self.merged, "Poisson processes merge into one, and their rates add"
             )
@@ -65,6 +65,10 @@ class Positions:
     def is_numeric(self) -> bool:
         parts = {part for group in self.measures for part in group}
         return not any(part.free_symbols or part.has(AppliedUndef) for part in parts)
+
+    @property
+    def has_long_rate(self) -> bool:
+        return self.merged is not None and any(x.q > 10**30 for x in self.merged.atoms(sp.Rational))
 
     @property
     def copies(self) -> sp.Expr:
@@ -174,30 +178,38 @@ class TotalCount(Quantity):
         product = sp.Product(expectation(Z ** _part_name(i, self._t)), (i, 1, self._positions.copies))
         work.step(expectation(Z**self._symbol), product, "The counts are independent, so their laws convolve")
 
+    def _is_long(self, n: sp.Expr) -> bool:
+        """Whether a formula at n would be a wall of digits, and slow to make."""
+        if not (n.is_Rational and self._positions.is_numeric) or self._t.free_symbols:
+            return False
+        return bool(n > _MOST_FRACTIONS) or (n > 0 and self._positions.has_long_rate)
+
     def _formula(self, method: str, n: sp.Expr, work: Derivation) -> sp.Expr | None:
-        self._show_product(work)
+        if self._alone is None:
+            self._show_product(work)
+        if self._is_long(n):
+            return None
         masses = self._masses(int(n), work) if n.is_Integer else None
         if masses is None:
-            large = n.is_Integer and n > _MOST_FRACTIONS
-            return None if large and self._positions.is_numeric else self._as_sum(method, n, work)
+            return self._as_sum(method, n, work)
         value = fold(masses[-1] if method == "pmf" else sp.Add(*masses), self._t, work)
         return value if self._usable(value, work) else None
 
     def _pmf(self, x: sp.Expr, work: Derivation) -> Checked:
-        if self._alone is not None:
+        if self._alone is not None and not self._is_long(x):
             return self._alone._pmf(x, work)
         if work.domain.is_integer(x) is False:
             return sp.S.Zero, sp.S.Zero
         return self._either(self._formula("pmf", x, work), self._name("pmf", x), "pmf", x, work)
 
     def _cdf(self, x: sp.Expr, work: Derivation) -> Checked:
-        if self._alone is not None:
+        if self._alone is not None and not self._is_long(x):
             return self._alone._cdf(x, work)
         n = refine(sp.floor(x), work.domain)
         return self._either(self._formula("cdf", n, work), self._name("cdf", n), "cdf", n, work)
 
     def _sf(self, x: sp.Expr, work: Derivation) -> Checked:
-        if self._alone is not None:
+        if self._alone is not None and not self._is_long(x):
             return self._alone._sf(x, work)
         n = refine(sp.floor(x), work.domain)
         formula = self._formula("cdf", n, work)

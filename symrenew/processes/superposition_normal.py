@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from flint import arb
 
 _MOST_IN_FORMULA, _BITS, _STEP = 25, 128, 1 / 64
+_FEW = 5
 _THEOREM = "Central limit theorem for renewals, with a large t and finite variances"
 Weighted = tuple[tuple[Law, sp.Expr], ...]
 
@@ -44,7 +45,7 @@ def _moments(law: Law, work: Derivation) -> list[sp.Expr]:
 
 
 def _by_trapezia(law: Law) -> list[arb] | None:
-    """Return two moments of a smooth density in double precision, if its mass is all seen and two steps agree."""
+    """Return two moments of a smooth density in doubles, if all its mass is seen and two steps agree."""
     import numpy as np
     from flint import arb
 
@@ -124,6 +125,12 @@ def total_normal(
         flat = work.domain.sign(rates[1]) == 0
     if flat:
         raise work.fail("the central limit theorem needs a positive variance, and the lifetimes have none")
+    drifting = sp.Add(*(n for process, n in groups if process.mean is None and n != 1)) + len(groups)
+    if not drifting.is_Integer or drifting > _FEW:
+        work.notes.append(
+            "Each M(t) differs from t/μ by about a constant, and over many processes these add up; "
+            "the approximation is poor unless t spans many lifetimes."
+        )
     mean, spread = (t * rate for rate in rates)
     count = sp.Function("N")(t)
     work.step(expectation(count), mean, f"{_THEOREM}: about Σ t/μ")
