@@ -74,7 +74,7 @@ class Setter:
         pieces: list[Piece] = []
         for is_formula, piece in split_sentence(" ".join(sentence.split())):
             try:
-                pieces += inline(self.formula(piece, line)) if is_formula else plain(piece)
+                pieces += inline(self.formula(piece, line)) if is_formula else plain(_curled(piece))
             except Fault:
                 # It only looked like a formula.
                 return plain(sentence)
@@ -148,6 +148,10 @@ class Setter:
 
 def display(lines: list[Line], room: float, tag: str = "") -> Display:
     return Display(tuple(lines), tag, extent(lines) > room + 0.5)
+
+
+def _curled(words: str) -> str:
+    return re.sub(r"(?<=\S)'", "’", words).replace("'", "‘")
 
 
 def _reserve(tag: str) -> float:

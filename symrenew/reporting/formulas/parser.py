@@ -231,6 +231,8 @@ class _Reader:
                 if self._takes("["):
                     index = self._row("]")
                     self.expect("]")
+                if any(node.kind == "grid" for node in walk(index)):
+                    raise SymrenewError("the index of a root cannot hold an environment")
                 return (Node("root", "", (self._argument(token), index)),)
             case "operatorname":
                 kind = "limit" if self._takes("*") else "name"
