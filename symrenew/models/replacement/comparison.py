@@ -123,7 +123,7 @@ class PolicyComparison(Vocabulary):
             return
         slope = h(T + law.span) - h(T) if law.span is not None else sp.Derivative(h(T), T)
         if moves == RISES:
-            reason = "The failure rate increases: age replacement pays if h(∞)·μ·(1 − planned/failure) > 1"
+            reason = "The failure rate increases, so replacing early pays if failures cost enough"
         else:
             reason = "The failure rate never rises, so replacing a working unit cannot pay"
         work.steps.append(Step((sp.Ge if moves == RISES else sp.Le)(slope, 0, evaluate=False), reason))
@@ -160,7 +160,7 @@ class PolicyComparison(Vocabulary):
             rivals[name][1] if name in rivals else least_cost(self._policies[name]._curve) for name in names
         ]
         route = Route(TRIAL, sp.Tuple(*checks), judge=_judge)
-        return replace(work.answer(None, winner, route.reference), _route=route)
+        return replace(work.answer(_word("best"), winner, route.reference), _route=route)
 
     def saving(self, policy: str | None = None) -> Result:
         """Return the share of the cost of running to failure that the best policy saves.

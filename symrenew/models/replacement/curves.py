@@ -122,7 +122,7 @@ class Curve:
         return T
 
     def rate(self, T: sp.Expr, work: Derivation) -> sp.Expr:
-        if T is X:
+        if T is X and self.fading is not None:
             rate = self.law.measure.density.expr / self.fading
             return -self.fading.exp.diff(X) if rate.has(sp.exp) else rate
         return self.law.pdf(T, work) / self.law.sf(T, work)

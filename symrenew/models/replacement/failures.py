@@ -142,7 +142,7 @@ class _Between(_FromPolicy):
             return sp.Add(*(sp.binomial(k, j) * T**j * counts[j] * ages[k - j] for j in range(k + 1)))
 
         names = ([sp.S.One, *(expectation(part**j) for j in range(1, k + 1))] for part in (_L, _Z))
-        work.step(expectation(_Y**k), combined(*names), "Y = LT + Z, with L and Z independent")
+        work.step(expectation(_Y**k), combined(*names), "Y = L·T + Z, with L and Z independent")
         for j in range(1, k + 1):
             work.step(
                 expectation(_L**j), fold(counts[j], T, work), "L is geometric: each unit reaches T or fails"

@@ -150,7 +150,8 @@ def _cases(curve: Curve, work: Derivation, pure: bool) -> list[Case]:
     if not (curve.free_symbols or curve.law.is_general):
         return _by_search(curve, work, pure)
     names = (PURE_TIME, PURE_COST) if pure else (BEST_TIME, BEST_COST)
-    numeric = Case(*(Optimum(Str(name.name), packed(curve)) for name in names), SEARCHED)
+    time, cost = (Optimum(Str(name.name), packed(curve)) for name in names)
+    numeric = Case(time, cost, SEARCHED)
     if curve.law.is_general:
         return [numeric]
     moves = _moves(curve, work)

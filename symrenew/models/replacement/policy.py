@@ -10,7 +10,7 @@ import sympy as sp
 
 from symrenew.core.printing import text
 from symrenew.core.refinement import refine
-from symrenew.core.result import Result
+from symrenew.core.result import Kind, Result
 from symrenew.core.steps import Step
 from symrenew.core.symbols import substitute
 from symrenew.core.unevaluated import Unevaluated
@@ -26,7 +26,7 @@ from symrenew.transforms.solution import Solution
 if TYPE_CHECKING:
     from symrenew.lifetimes.law import Law
 
-SECOND_ROUTE = "the cycle's cost and length, worked out numerically"
+SECOND_ROUTE = "a numerical account of one cycle"
 
 
 def _stationary_side() -> tuple[tuple[sp.Dummy, ...], sp.Expr]:
@@ -60,7 +60,7 @@ class Policy(Vocabulary):
         ):
             amount = work.nonnegative(value, name)
             amounts.append(work.positive(amount, name) if amount.free_symbols else amount)
-        self._curve = kind(law, *amounts, _span(law, discrete, work))
+        self._curve = replace(kind(law, *amounts), span=_span(law, discrete, work))
         self._conditions = work.domain.facts
 
     def _work(self, method: str) -> Derivation:
@@ -203,7 +203,7 @@ class Policy(Vocabulary):
         cases = optimum(curve, work)
         if curve.span != 0:
             work.notes.append(
-                f"T is a multiple of the law's span, {text(curve.span)}; discrete=False allows any T."
+                f"The law is on a lattice, so T is taken to be a multiple of {text(curve.span)}."
             )
         if any(case.before for case in cases):
             work.notes.append("Replace just before the atom: a failure at T itself would count as a failure.")
@@ -221,7 +221,7 @@ class Policy(Vocabulary):
         else:
             work.step(BEST_TIME, time, cases[0].reason)
         route = route_to_time(self._curve)
-        kind = "numeric" if time.has(Unevaluated) else None
+        kind: Kind | None = "numeric" if time.has(Unevaluated) else None
         return replace(work.answer(BEST_TIME, time, route.reference, kind=kind), _route=route)
 
     def _least(self, work: Derivation) -> tuple[sp.Expr, list[Case]]:
@@ -243,7 +243,7 @@ class Policy(Vocabulary):
 
         work = self._work("optimal_cost_rate")
         cost = self._least(work)[0]
-        kind = "numeric" if cost.has(Unevaluated) else None
+        kind: Kind | None = "numeric" if cost.has(Unevaluated) else None
         return work.answer(BEST_COST, cost, least_cost(self._curve), TRIAL, kind=kind)
 
 

@@ -13,24 +13,27 @@ from itertools import pairwise
 import sympy as sp
 
 from symrenew.core.domain import Domain
+from symrenew.core.printing import text
 from symrenew.core.refinement import refine
+from symrenew.core.steps import Step
 from symrenew.core.symbols import substitute
 from symrenew.core.unevaluated import Unevaluated
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import AGE
 from symrenew.models.replacement import equations
 from symrenew.models.replacement.curves import AgeCurve, BlockCurve, Curve
-from symrenew.models.replacement.outcome import NEVER, Case
+from symrenew.models.replacement.outcome import ANY_TIME, NEVER, Case
 from symrenew.models.replacement.repairs import RepairCurve
 from symrenew.models.replacement.stationary import stationary_cost
+from symrenew.transforms import abstract
 from symrenew.transforms.limits import limit_at_infinity, limit_from_right
 from symrenew.transforms.moments import finite_part
 from symrenew.transforms.reshaping import breaks_of
-from symrenew.transforms.textbook import size
+from symrenew.transforms.textbook import shortest, size
 
 _MOST_PIECES = 12
 _LONGEST_RATE = 120
-_ROOT = "The rate never falls, so the one root of the condition is the global minimum"
+_ROOT = "The left side never falls, so its one crossing is the least cost"
 _G = sp.Function("G")
 
 
@@ -57,10 +60,14 @@ def regimes(curve: Curve, work: Derivation, numeric: Case, *, rising: bool) -> l
     """Return the cases. `numeric` stands in for what has no closed form; `rising` says that r never falls."""
     steps = list(work.steps)
     try:
-        return _on_lattice(curve, work) if curve.span != 0 else _by_shape(curve, work, numeric, rising)
+        cases = _on_lattice(curve, work) if curve.span != 0 else _by_shape(curve, work, numeric, rising)
+        # SymPy would run its own quadrature, without end, on a condition that holds an integral.
+        if not any(case.condition.has(sp.Integral, Unevaluated) for case in cases):
+            return cases
     except _Unproved:
-        work.steps = steps
-        return [numeric]
+        pass
+    work.steps = steps
+    return [numeric]
 
 
 def below(left: sp.Expr, right: sp.Expr, work: Derivation) -> sp.Basic:
@@ -85,7 +92,7 @@ def below(left: sp.Expr, right: sp.Expr, work: Derivation) -> sp.Basic:
         if work.domain.sign(t) == -1 or (not work.domain.sign(t) and t.could_extract_minus_sign())
     ]
     lower, upper = -sp.Add(*minus), sp.Add(*(term for term in terms if term not in minus))
-    return lower < upper
+    return shortest(lower, sp.factor_terms(lower)) < shortest(upper, sp.factor_terms(upper))
 
 
 def _ends(curve: Curve, domain: Domain) -> list[sp.Expr]:
@@ -149,6 +156,8 @@ def _jump(before: _Piece, after: _Piece, work: Derivation) -> frozenset[int]:
 
 def _by_shape(curve: Curve, work: Derivation, numeric: Case, rising: bool) -> list[Case]:
     pieces = [_piece(curve, *ends, work) for ends in pairwise(_ends(curve, work.domain))]
+    if isinstance(curve, BlockCurve):
+        _show_blocks(curve, pieces, work)
     if rising:
         pieces = [replace(piece, signs=piece.signs - {-1}) for piece in pieces]
     if any(len(piece.signs) > 1 for piece in pieces):
@@ -163,6 +172,16 @@ def _by_shape(curve: Curve, work: Derivation, numeric: Case, rising: bool) -> li
         raise _Unproved
     places = [p.start for p, signs in zip(pieces[1:], jumps, strict=True) if 1 in signs or p.start in atoms]
     return _compared(curve, [_corner(curve, place, work) for place in (*places, *_last(curve, work))], work)
+
+
+def _show_blocks(curve: BlockCurve, pieces: list[_Piece], work: Derivation) -> None:
+    if curve.law.high is not sp.oo:
+        reason = "Look no further: past the longest life, M(T) − T/μ is a mean of its earlier values"
+        work.steps.append(Step(sp.Le(ANY_TIME, curve.law.high, evaluate=False), reason))
+    for piece in pieces:
+        if piece.slope is not None and piece.rate != 0:
+            where = f" from {text(piece.start)} to {text(piece.end)}" * (piece.end is not sp.oo)
+            work.step(abstract.M(AGE), piece.events, f"The renewal function{where}")
 
 
 def _last(curve: Curve, work: Derivation) -> list[sp.Expr]:
@@ -254,8 +273,8 @@ def _first_passage(curve: Curve, pieces: list[_Piece], work: Derivation, numeric
         if piece.signs:
             cases.append(_stationary(curve, piece, reached, work, numeric, [c.condition for c in cases]))
             if reached is not sp.oo:
-                what = "where m passes 1/μ" if final else "its highest value here"
-                work.step(_G(end), reached, f"G is the left side of the condition; this is {what}")
+                what = "up to which blocks beat failures only" if final else "at its highest here"
+                work.step(_G(end), reached, f"The value of the left side, G, {what}")
         if final:
             return [*cases, NEVER]
     for place in _last(curve, work):

@@ -230,7 +230,9 @@ class _Search:
             raise PrecisionError("the least cost could not be located")
         best = cases[0]
         for case in cases[1:]:
-            costs = [self.limit if rival.cost is None else rival.cost for rival in (case, best)]
+            costs: list[sp.Expr] = [
+                self.limit if rival.cost is None else rival.cost for rival in (case, best)
+            ]
             if evaluation.sign(costs[0] - costs[1]) == -1:
                 best = case
         return best

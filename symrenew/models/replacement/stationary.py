@@ -83,8 +83,7 @@ def value_at(function: sp.Lambda, place: fmpq, bits: int) -> arb:
 
 
 def _root(gap: sp.Lambda, low: sp.Rational, high: sp.Rational, bits: int) -> arb:
-    ends = (fmpq(end.p, end.q) for end in (low, high))
-    return roots.crossing(lambda place, wanted: value_at(gap, place, wanted), *ends, bits)
+    return roots.crossing(partial(value_at, gap), fmpq(low.p, low.q), fmpq(high.p, high.q), bits)
 
 
 def _least(

@@ -118,9 +118,9 @@ class Tables:
     def _cycle(self, times: Array) -> tuple[Estimate, Estimate]:
         """Integrate F and 1 − F by Gauss's rule, on cells that end at the breaks and shrink towards them."""
         alpha, breaks = self.discount, np.append(0, self.breaks(times[-1])[0])
-        shrinking = [] if self.law.is_atomic or len(breaks) > 50 else 0.5 ** np.arange(1, 30)
-        ladders = [np.outer(breaks[1:], 1 + side * np.array(shrinking)).ravel() for side in (1, -1)]
-        edges = np.unique(np.concatenate([breaks, times, times[0] * np.array(shrinking), *ladders]))
+        shrinking = 0.5 ** np.arange(1, 1 if self.law.is_atomic or len(breaks) > 50 else 30)
+        ladders = [np.outer(breaks[1:], 1 + side * shrinking).ravel() for side in (1, -1)]
+        edges = np.unique(np.concatenate([breaks, times, times[0] * shrinking, *ladders]))
         edges = edges[edges <= times[-1]]
         widths = np.diff(edges)
         places = edges[:-1, None] + widths[:, None] * (_NODES + 1) / 2
@@ -147,7 +147,8 @@ class Tables:
 
     def breaks(self, horizon: float) -> tuple[Array, list[sp.Expr]]:
         """Return the times up to `horizon` at which A or its slope may jump: as doubles, and exactly."""
-        atoms, edges = {}, {0.0: sp.S.Zero}
+        atoms: dict[float, sp.Expr] = {}
+        edges = {0.0: sp.S.Zero}
         for _, leaf in flattened(self.law.measure, self.work.domain) if self.law.has_atoms else ():
             if isinstance(leaf, Lattice):
                 count = int((horizon - number(leaf.offset)) / number(leaf.span) + 1e-9) + 1
