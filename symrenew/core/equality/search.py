@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 import sympy as sp
-from flint import ctx
 
 from symrenew.core.domain import Domain
 from symrenew.core.equality.claim import ALLOWED, Claim
 from symrenew.core.equality.effort import diverges, effort
 from symrenew.core.equality.normal import vanishes
 from symrenew.core.equality.points import Plan, Visit
-from symrenew.core.equality.values import Probe, Reading, sharp_value, value_at
+from symrenew.core.equality.tightness import tightest
+from symrenew.core.equality.values import Probe, Reading, sharp_value
 from symrenew.core.equality.wording import place, refutation
 from symrenew.core.evaluation import balls
 from symrenew.core.sampling import Point
@@ -61,7 +60,7 @@ class Search:
     def first_look(self) -> Verdict | None:
         """Test every piece and breakpoint along each symbol."""
         visits = [visit for visit in self.visits if visit.role in ("piece", "breakpoint")]
-        most = _MOST_COSTLY_POINTS if self.thorough else 2 * _COSTLY_POINTS
+        most = _MOST_COSTLY_POINTS if self.thorough else _COSTLY_POINTS + 2
         if self.probe.costly and self.thorough and len(visits) > most:
             self.doubts.append(
                 f"there are too many pieces to evaluate them all: {len(visits)} points are needed"
@@ -79,7 +78,9 @@ class Search:
         if found is None and self.thorough:
             found = self._run(self.plan.visits(2 + min(len(self.plan.symbols), 4)))
         if found is None and self.claim.relation != "=":
-            found = self._run(Visit(point, "moderate") for point in self._tightest())
+            side = -1 if 1 not in self.allowed or (self.claim.relation == "!=" and -1 in self.signs) else 1
+            points = tightest(self.plan, self.probe, side, _MOST_EFFORT["extreme"])
+            found = self._run(Visit(point, "moderate") for point in points)
         return self._deep_look() if found is None and self.thorough else found
 
     def _deep_look(self) -> Verdict | None:
@@ -258,44 +259,6 @@ class Search:
                     if found is not None:
                         return found
         return None
-
-    def _tightest(self) -> Iterator[Point]:
-        """Follow an inequality down to where it is closest to failing."""
-        side = -1 if 1 not in self.allowed or (self.claim.relation == "!=" and -1 in self.signs) else 1
-        both, gap = sp.Tuple(self.probe.left, self.probe.right), side * (self.probe.left - self.probe.right)
-        bits = self.probe.bits
-
-        def slack(point: Point) -> balls.Value:
-            affordable = effort(both, point) <= _MOST_EFFORT["extreme"] and self.plan.contains(point)
-            number = value_at(gap, point, bits).number if affordable else None
-            with ctx.workprec(bits):
-                return balls.unknown().rad() if number is None else balls.ball(number).mid()
-
-        for start in self.plan.starts(2 if len(self.plan.symbols) > 1 else 1):
-            for symbol in self.plan.symbols * min(len(self.plan.symbols), 2):
-                marks = sorted(
-                    v.point[symbol] for v in self.plan.sweep(start, symbol) if v.point[symbol].is_Rational
-                )
-                grid = [a + (b - a) * R(k, 4) for a, b in pairwise(marks) for k in range(4)] + marks[-1:]
-                grid = sorted({sp.floor(x) for x in grid}) if symbol in self.plan.whole else grid
-                row = [(x, slack(start | {symbol: x})) for x in grid]
-                dips = [
-                    (q[1], p[0], r[0])
-                    for p, q, r in zip(row, row[1:], row[2:], strict=False)
-                    if p[1] > q[1] <= r[1]
-                ]
-                found = [start | {symbol: min(row, key=lambda pair: pair[1])[0]}] if row else []
-                for _, low, high in sorted(dips, key=lambda dip: dip[0])[:3]:
-                    for _ in range(min(24 + self.probe.fineness, 200)):
-                        middle, nudge = (low + high) / 2, (high - low) / 64
-                        if symbol in self.plan.whole:
-                            middle, nudge = sp.floor(middle), R(1)
-                        rises = slack(start | {symbol: middle}) < slack(start | {symbol: middle + nudge})
-                        low, high = (low, middle + nudge) if rises else (middle, high)
-                    ends = (low, high, sp.floor((low + high) / 2), low.limit_denominator(1000))
-                    found += [point for x in ends if self.plan.contains(point := start | {symbol: x})]
-                yield from found
-                start = min([start, *found], key=slack)
 
     def caveat(self) -> str:
         """Say which single points were left out."""
