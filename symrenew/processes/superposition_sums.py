@@ -46,12 +46,26 @@ Tie = Callable[[int], bool | None]
 
 
 @dataclass(frozen=True)
+class Rounding:
+    """What the counts found in double precision add to the error.
+
+    `largest` bounds its effect on the distribution function, and `total` the sum of that effect over all
+    values. No such count is spread over more than `width` values.
+    """
+
+    largest: arb
+    total: arb
+    width: int
+
+
+@dataclass(frozen=True)
 class Masses:
     """P(N = start + i) is coefficient i. The distribution function is off by at most `slack` more."""
 
     start: int
     terms: arb_poly
     slack: arb
+    rounding: Rounding | None = None
 
     @staticmethod
     def of(tails: Tails) -> Masses:
@@ -73,7 +87,8 @@ class Masses:
         kept = self.terms.coeffs()[
             max(0, low - self.start) : high if high is None else max(0, high + 1 - self.start)
         ]
-        return balls.widened(sum(kept, arb(0)), self.slack * (2 if 0 < low == high else 1))
+        error = self.slack + (self.rounding.largest if self.rounding else 0)
+        return balls.widened(sum(kept, arb(0)), error * (2 if 0 < low == high else 1))
 
     def moment(self, order: int, central: bool) -> arb:
         terms = self.terms.coeffs()
@@ -85,7 +100,11 @@ class Masses:
         total = sum((x**order * term for x, term in zip(places, terms, strict=True)), arb(0))
         low, high = places[0] - 1, places[-1] + 1
         swing = low**order + high**order if central else high**order - low**order + 2
-        return balls.widened(total / mass, 2 * self.slack * abs(swing))
+        error = self.slack * abs(swing)
+        if self.rounding:
+            size = total.abs_upper().root(order) + self.rounding.width
+            error += self.rounding.total * order * size ** (order - 1)
+        return balls.widened(total / mass, 2 * error)
 
 
 _NONE = Masses(0, arb_poly([1]), arb(0))
@@ -99,7 +118,7 @@ def _is_coarse(groups: tuple[Group, ...], depth: int) -> bool:
 def _total(groups: tuple[Group, ...], t: sp.Expr, bits: int, depth: int, last: int | None) -> Masses:
     """Return the law of the total up to `last`, less what is below about 2^(−depth)."""
     factors, coarse = [], _is_coarse(groups, bits)
-    worst, spread, peak = arb(0), arb(0), arb(1)
+    worst, spread, peak, width = arb(0), arb(0), arb(1), 0
     extra = int(sum(copies for *_, copies in groups)).bit_length()
     with ctx.workprec(bits + extra + 64):
         for first, law, copies in groups:
@@ -108,6 +127,7 @@ def _total(groups: tuple[Group, ...], t: sp.Expr, bits: int, depth: int, last: i
             tails = walked(chance, depth + extra, last)
             if rough:
                 tails, largest, summed = tails.centred()
+                width = max(width, len(tails.chances) + 2)
                 worst, spread = worst + int(copies) * largest, spread + int(copies) * summed
             one, power = Masses.of(tails), _NONE
             for digit in f"{int(copies):b}":
@@ -120,7 +140,7 @@ def _total(groups: tuple[Group, ...], t: sp.Expr, bits: int, depth: int, last: i
             pairs = zip(factors[::2], [*factors[1::2], _NONE], strict=False)
             factors = [a.times(b, depth + extra + 16, last) for a, b in pairs]
         # An error in one half is averaged over the masses of the other.
-        return replace(factors[0], slack=factors[0].slack + worst.min(spread * peak))
+        return replace(factors[0], rounding=Rounding(worst.min(spread * peak), spread, width))
 
 
 def _read(total: Masses, question: str, n: int) -> arb:

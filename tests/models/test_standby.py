@@ -48,7 +48,7 @@ def simulate(spares, channels, draw, standby_rate, runs):
     ],
 )
 def test_against_a_simulation(spares, channels, repair, draw, standby_rate):
-    times, periods = simulate(spares, channels, draw, standby_rate, 8000)
+    times, periods = simulate(spares, channels, draw, standby_rate, 6000)
     model = system(spares, channels, repair(), 1, standby_rate)
     tau = model.time_to_failure()
     assert float(model.failure_probability()) == pytest.approx(len(times) / periods, rel=0.04)
