@@ -15,7 +15,6 @@ from symrenew.lifetimes.quantity import Checked
 from symrenew.transforms import abstract
 from symrenew.transforms.calculus import integral, running_integral
 from symrenew.transforms.lattices import is_atomic, span_of
-from symrenew.transforms.limits import limit_from_right
 from symrenew.transforms.pieces import onsets
 from symrenew.transforms.reshaping import stieltjes
 from symrenew.transforms.solution import Solution
@@ -47,7 +46,7 @@ def convolved(function: sp.Expr, kernel: Measure, t: sp.Expr, name: sp.Lambda, w
         value = direct
         work.notes.pop()
         work.step(apply(name, t), value, "Integrate the forcing against the renewal measure")
-    extra = _at_jumps(function, parts or {}, kernel, t, work)
+    extra = _at_jumps(function, kernel, t, work)
     return (fold(value + extra, t, work) if extra != 0 else value), work.reference(
         whole, part, t, value
     ) + extra
@@ -69,19 +68,29 @@ def _is_stepped(function: sp.Expr) -> bool:
     return any(node.has(X) for node in function.atoms(sp.floor, sp.KroneckerDelta, sp.Eq, sp.Sum))
 
 
-def _at_jumps(function: sp.Expr, parts: dict, kernel: Measure, t: sp.Expr, work: Derivation) -> sp.Expr:
+def _at_jumps(function: sp.Expr, kernel: Measure, t: sp.Expr, work: Derivation) -> sp.Expr:
     """What is missed by taking the function from the right: its own values at the jumps, on atoms of U."""
-    total = sp.S.Zero
-    if not any(
-        isinstance(node, sp.Le | sp.Gt | sp.Eq | sp.Heaviside) for node in sp.preorder_traversal(function)
-    ):
-        return total
-    alone = [root for node in function.atoms(sp.Eq) if node.has(X) for root in sp.solve(node, X)]
-    for place in dict.fromkeys([*parts, *alone]):
-        begun = [part for start, part in parts.items() if work.domain.decide(start <= place)]
-        right = limit_from_right(sp.Add(*begun), X, place, work.domain)
-        own = refine(substitute(function, {X: place}), work.domain)
-        if right is not None and not own.has(sp.nan, sp.zoo) and (gap := work.tidy(own - right)) != 0:
+    from_right, places = {}, []
+    for node in (node for node in function.atoms(sp.Rel, sp.Heaviside, sp.sign) if node.has(X)):
+        if isinstance(node, sp.Eq | sp.Ne):
+            gap, right = node.lhs - node.rhs, sp.S(isinstance(node, sp.Ne))
+        else:
+            gap = node.gts - node.lts if isinstance(node, sp.Rel) else node.args[0]
+            slope = work.domain.given(X > 0).sign(gap.diff(X))
+            right = {1: gap >= 0, -1: gap > 0}.get(
+                slope or 0, sp.Or(gap > 0, sp.Eq(gap, 0) & (gap.diff(X) > 0))
+            )
+            if not isinstance(node, sp.Rel):
+                right = sp.Piecewise((1, right), (-int(isinstance(node, sp.sign)), True))
+            elif slope == (1 if node.rel_op in ("<=", ">=") else -1):
+                continue
+        from_right[node] = right
+        places += [root for root in sp.solve(gap, X) if work.domain.decide(root >= 0) is not False]
+    total, difference = sp.S.Zero, function - function.xreplace(from_right)
+    for position, place in enumerate(places := list(dict.fromkeys(places))):
+        new = sp.And(place >= 0, *(sp.Ne(place, earlier) for earlier in places[:position]))
+        gap = refine(sp.Piecewise((substitute(difference, {X: place}), new), (0, True)), work.domain)
+        if not gap.has(sp.nan, sp.zoo) and (gap := work.tidy(gap)) != 0:
             total += gap * work.value(kernel, "atom", t - place)
     return total
 

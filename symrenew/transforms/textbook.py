@@ -252,6 +252,13 @@ def _divisors(expr: sp.Basic, bound: frozenset) -> list[sp.Expr]:
         polynomial, root = expr.poly.as_expr(), expr.poly.gen
         if polynomial.free_symbols - {root}:
             found.append(sp.discriminant(polynomial, root))
+    if isinstance(expr, sp.Sum) and all(limit[1].is_Integer for limit in expr.limits):
+        # A power such as p^(k − 1) is a divisor in the first term only.
+        starts = {limit[0]: limit[1] for limit in expr.limits}
+        powers = [node for node in expr.function.atoms(sp.Pow) if node.exp.xreplace(starts).is_negative]
+        found += [
+            p.base for p in powers if p.base.free_symbols and not p.base.free_symbols & {*bound, *starts}
+        ]
     bound = bound | frozenset(getattr(expr, "variables", ()))
     if expr.is_Pow and expr.exp.is_negative and expr.base.free_symbols and not expr.free_symbols & bound:
         found.append(expr.base)

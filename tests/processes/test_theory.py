@@ -165,3 +165,9 @@ def test_the_span_is_that_of_the_law_and_not_of_its_parts():
         sr.RenewalProcess(shifted).renewal_sequence(oo)
     with pytest.raises(sr.SymrenewError, match="needs p > 0"):
         sr.RenewalProcess(sr.TwoPoint(1, 2, p)).renewal_sequence(oo).subs(p, 0)
+
+
+def test_jumps_at_unordered_symbolic_places():
+    life = sr.Minimum(sr.Deterministic(a), sr.TwoPoint(1, 2, 0.5))
+    tail = sr.RenewalProcess(life).residual_life(t).sf(x)
+    assert [float(tail.subs({a: 3, t: 1, x: y})) for y in (0, 1, 2, 3)] == [1, 0.25, 0, 0]
