@@ -66,6 +66,13 @@ def publish(
     sheets: Mapping[str, Worksheet], order: Order, progress: Progress | None = None
 ) -> Generator[Published, None, None]:
     """Make the files of each worksheet, under its name. Nothing is written of one whose check fails."""
+    for name in sheets:
+        if (order.folder / f"{name}.{order.style.language}").resolve() == Path(
+            order.style.template
+        ).resolve():
+            raise SymrenewError(
+                f"the report would replace its template {order.style.template}; choose another -o"
+            )
     tasks = [task for name, sheet in sheets.items() for task in _tasks(name, sheet, order)]
     press = _Press(order, sum(len(task.sheet.statements) + 1 for task in tasks), progress)
     passed: dict[str, list[Variant]] = {sheet.source: [] for sheet in sheets.values()}

@@ -16,7 +16,7 @@ def deferrals(blocks: tuple[Block, ...], known: frozenset[str] = frozenset()) ->
 
     It waits for a name that is not defined yet, if the next fence defines it or any later `pick` does.
     """
-    flat, waits, defined = list(_flattened(blocks)), {}, set(known)
+    flat, waits, defined = list(_flattened(blocks)), dict[int, int](), set(known)
     ahead = _definitions_ahead(flat)
     for block, coming in zip(flat, ahead, strict=True):
         if block.kind == "solution":

@@ -87,10 +87,12 @@ def test_a_failure_names_its_line_and_keeps_the_old_files(command, tmp_path, sta
         (("a.md", "--variants", "0"), "from 1 to 1,000"),
         (("a.md", "other"), "would both be written as"),
         (("a.md", "-o", "a.md", "--format", "html"), "cannot be written"),
+        (("a.md", "--template", "a.html"), "would replace its template"),
         (("--lifetime", "1 + 1"), "is a law such as"),
     ],
 )
 def test_bad_options_are_named(command, tmp_path, arguments, cause):
+    (tmp_path / "a.html").write_text("{{ body }}")
     (tmp_path / "other").mkdir()
     (tmp_path / "other" / "A.md").write_text("Text")
     code, output = command("report", *arguments, a="Text")

@@ -343,7 +343,7 @@ def latex_with(expr: sp.Basic, values: Mapping[sp.Symbol, str]) -> str:
 
 def latex_conditions(facts: Iterable[sp.Basic]) -> list[str]:
     """Return each condition in LaTeX, with the bounds on one quantity joined: 0 < p < 1."""
-    stated = list(facts)
+    stated = [f.reversed if isinstance(f, sp.Lt | sp.Le) and f.lhs.is_Number else f for f in facts]
     chains, printer = order.chains(stated), _Latex(small=True)
     written = list(map(printer._chain, chains))
     for position, chain in enumerate(chains):
