@@ -6,10 +6,13 @@ Every branch is returned, real or not. `root_between` then picks the one that is
 from __future__ import annotations
 
 import sympy as sp
+from flint import ctx
 
 from symrenew.core import evaluation
 from symrenew.core.domain import Domain
 from symrenew.core.errors import SymrenewError
+from symrenew.core.evaluation import balls
+from symrenew.core.evaluation.compiler import compiled
 from symrenew.core.polynomials import Field, cancel
 from symrenew.core.sampling import samples
 from symrenew.core.symbols import substitute
@@ -52,14 +55,14 @@ def _is_zero_between(
     gap: sp.Expr, x: sp.Symbol, root: sp.Expr, low: sp.Expr, high: sp.Expr, point: dict
 ) -> bool:
     try:
-        place = evaluation.enclose(substitute(root, point), 80)
-        first, last = (evaluation.enclose(substitute(end, point), 80) for end in (low, high))
-        if not place.is_finite() or place < first or place > last:
-            return False
-        return bool(
-            evaluation.enclose(1 + substitute(gap, {**point, x: substitute(root, point)}), 60).contains(1)
-        )
-    except SymrenewError:
+        with ctx.workprec(200):
+            scope = {symbol: evaluation.enclose(value, 200) for symbol, value in point.items()}
+            place, first, last = (balls.ball(balls.real(compiled(part)(scope))) for part in (root, low, high))
+            if not place.is_finite() or place < first or place > last:
+                return False
+            value = balls.ball(compiled(gap)({**scope, x: place}))
+            return bool(value.is_finite() and value.contains(0))
+    except (SymrenewError, ZeroDivisionError):
         return False
 
 

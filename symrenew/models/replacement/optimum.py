@@ -96,6 +96,7 @@ def optimum(curve: Curve, work: Derivation) -> list[Case]:
         else:
             shown = _relabelled(left.expr, x, name) if x is X else apply(left, name)
         inner.steps.append(Step(sp.Eq(shown, curve.level, evaluate=False), "The condition, for this law"))
+    inner.steps += [case.bound for case in cases if case.bound is not None]
     if unit != 1 and (inner.steps or any(case.time.has(Unevaluated) for case in cases)):
         work.step(BEST_TIME, unit * PURE_TIME, "Count time in the law's own unit, from here to the answer")
     work.steps += inner.steps

@@ -9,6 +9,7 @@ from sympy.core.symbol import Str
 
 from symrenew.core.domain import Domain
 from symrenew.core.refinement import refine
+from symrenew.core.steps import Step
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import Law
 from symrenew.models.replacement.curves import AgeCurve, BlockCurve, Curve
@@ -26,7 +27,8 @@ class Case:
     """The best time and its cost rate, where `condition` holds and that of no earlier case does.
 
     With `before`, the cost is the limit from the left, since the law has an atom at that time. A cost of
-    None is that of never replacing early. `equation` is the left side of a stationary point's condition.
+    None is that of never replacing early. `equation` is the left side of a stationary point's condition,
+    and `bound` shows when that has a root that counts.
     """
 
     time: sp.Expr
@@ -35,6 +37,7 @@ class Case:
     condition: sp.Basic = sp.true
     before: bool = False
     equation: sp.Lambda | None = None
+    bound: Step | None = None
 
 
 NEVER = Case(sp.oo, None, "No time costs less than never replacing early")

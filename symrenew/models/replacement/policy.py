@@ -166,7 +166,7 @@ class Policy(Vocabulary):
             if curve.law.is_atomic:
                 raise work.fail("between atoms the cost rate only falls; use optimal_time")
             self._show_condition(T if T.is_Symbol else ANY_TIME, work)
-            relation, reason = sp.Eq, "Put in the law"
+            relation, reason = sp.Eq, "In terms of F and f" if curve.law.is_general else "Put in the law"
         else:
             work.require(
                 sp.Contains(T / curve.span, sp.S.Integers), f"T must be a multiple of {text(curve.span)}"

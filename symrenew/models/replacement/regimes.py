@@ -34,7 +34,6 @@ from symrenew.transforms.textbook import shortest, size
 _MOST_PIECES = 12
 _LONGEST_RATE = 120
 _ROOT = "The left side never falls, so its one crossing is the least cost"
-_G = sp.Function("G")
 
 
 class _Unproved(Exception):
@@ -176,7 +175,7 @@ def _by_shape(curve: Curve, work: Derivation, numeric: Case, rising: bool) -> li
 
 def _show_blocks(curve: BlockCurve, pieces: list[_Piece], work: Derivation) -> None:
     if curve.law.high is not sp.oo:
-        reason = "Look no further: past the longest life, M(T) − T/μ is a mean of its earlier values"
+        reason = "Theorem: a block longer than the longest life is never best, unless it is endless"
         work.steps.append(Step(sp.Le(ANY_TIME, curve.law.high, evaluate=False), reason))
     for piece in pieces:
         if piece.slope is not None and piece.rate != 0:
@@ -271,16 +270,23 @@ def _first_passage(curve: Curve, pieces: list[_Piece], work: Derivation, numeric
                 raise _Unproved
         reached = gain(end, piece, -1) if final and piece.signs else _top(curve, piece, work)
         if piece.signs:
-            cases.append(_stationary(curve, piece, reached, work, numeric, [c.condition for c in cases]))
-            if reached is not sp.oo:
-                what = "up to which blocks beat failures only" if final else "at its highest here"
-                work.step(_G(end), reached, f"The value of the left side, G, {what}")
+            case = _stationary(curve, piece, reached, work, numeric, [c.condition for c in cases])
+            cases.append(replace(case, bound=_bound(level, reached, end, final)))
         if final:
             return [*cases, NEVER]
     for place in _last(curve, work):
         pays = below(level, gain(place, pieces[-1], -1), work) if bounded else sp.true
         cases.append(_corner(curve, place, work, pays))
     return [*cases, NEVER]
+
+
+def _bound(level: sp.Expr, top: sp.Expr, end: sp.Expr, at_par: bool) -> Step | None:
+    if top is sp.oo:
+        return None
+    reason = f"For a root: the left side rises only to this value, at {'∞' if end is sp.oo else text(end)}"
+    if at_par:
+        reason = "A root costs less than failures alone only below this value of the left side, where m = 1/μ"
+    return Step(sp.Lt(level, top, evaluate=False), reason)
 
 
 def _stationary(
