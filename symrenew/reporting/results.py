@@ -1,6 +1,5 @@
 """Setting out derivations, answers and verdicts."""
 
-import re
 from collections.abc import Iterator
 from itertools import takewhile
 
@@ -44,9 +43,10 @@ class Results:
         return rewritten(self._setter.formula(source, self._line), _slashed)
 
     def _sentence(self, words: str) -> Text:
-        words = words.strip()
-        words = re.sub(r"^[a-z](?=[a-z]* [a-z]|[a-z]+\b(?![(_]))", lambda first: first[0].upper(), words)
-        return (*self._setter.sentence(words.rstrip("."), self._line), *plain("."))
+        text = self._setter.sentence(words.strip().rstrip("."), self._line)
+        if text and text[0].kind == "text":
+            text = (*plain(text[0].words[0].upper() + text[0].words[1:]), *text[1:])
+        return (*text, *plain("."))
 
     def _equation(self, equation: Equation, name: Row) -> Row:
         if not name:

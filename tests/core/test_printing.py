@@ -94,6 +94,7 @@ def test_latex_is_arranged_for_the_page():
 
     a, b, i, k, n, p, s, t = sp.symbols("a b i k n p s t")
     assert latex(sp.Sum(k, (k, 0, n)) - 1) == r"-1 + \sum_{k=0}^{n} k"
+    assert latex(sp.sqrt(2) * sp.sqrt(a / b)) == r"\sqrt{\frac{2 a}{b}}"
     assert latex(-1 / (p - 2)) == r"\frac{1}{2 - p}"
     assert latex((s - 1) ** -k / (s - 1)) == r"\frac{1}{(s - 1)^{k + 1}}"
     assert latex(sp.exp(-a) * sp.exp(-b)) == "e^{-a - b}"

@@ -111,7 +111,7 @@ def terms(total: sp.Add) -> list[sp.Expr]:
 def _factor_rank(factor: sp.Expr, alphabet: bool = False) -> tuple:
     base = factor.base if factor.is_Pow else factor
     names = {symbol.name for symbol in base.free_symbols}
-    varies = not names.isdisjoint(_VARIABLES)
+    varies = not names.isdisjoint((*_VARIABLES, "X"))
     if isinstance(base, OPERATORS):
         group = 10
     elif isinstance(base, sp.exp) or base is sp.E:
@@ -191,6 +191,11 @@ def merged(product: sp.Expr) -> Quotient:
         )
         side = bottom if below else top
         side.insert(sum(f.is_Number or _factor_rank(f) < _factor_rank(power) for f in side), power)
+    roots = [factor for factor in top if factor.is_Pow and factor.exp == sp.S.Half]
+    if len(roots) == 2 and roots[0].base.is_Integer and not roots[1].base.is_Add:
+        # SymPy takes the 2 out of √(2K/c).
+        top[top.index(roots[1])] = sp.Pow(roots[0].base * roots[1].base, sp.S.Half, evaluate=False)
+        top.remove(roots[0])
     turned = next(
         (f for f in bottom if f.is_Add and len(f.args) == 2 and f.args[0].is_Number and f.args[0] < 0), None
     )

@@ -13,7 +13,7 @@ from symrenew.core.printing.characters import GREEK, to_commands
 from symrenew.core.printing.plain import digits
 
 _RELATIONS = {"==": "=", "!=": r"\ne", "<": "<", "<=": r"\le", ">": ">", ">=": r"\ge"}
-_TALL = re.compile(r"\\(frac|sum|int|prod|binom|begin|left)(?![a-z])")
+_TALL = re.compile(r"\\(frac|sum|int|prod|binom|begin)(?![a-z])")
 _TRIGONOMETRIC = (sp.sin, sp.cos, sp.sinh, sp.cosh)
 _NAME = re.compile(r"(?P<stem>[^\W\d_]+?)(?P<bar>bar)?(?:_?(?P<digits>\d+)|_(?P<index>\w+))?(?P<star>\^?\*)?")
 
@@ -170,6 +170,8 @@ class _Latex(LatexPrinter):
         name = expr.func.__name__
         if isinstance(expr, AppliedUndef):
             return self._call(latex_name(name), expr.args)
+        if name in ("erfinv", "erfcinv"):
+            return self._call(rf"\operatorname{{{name[:-3]}}}^{{-1}}", expr.args)
         name = re.sub(r"^a(?=(sin|cos|tan)$)", "arc", name)
         known = re.fullmatch(r"(arc)?(sin|cos|tan)|sinh|cosh|tanh|cot|coth|arg", name)
         return self._call("\\" + name if known else rf"\operatorname{{{name.replace('_', '')}}}", expr.args)
