@@ -42,12 +42,13 @@ def _solved(measure: Measure, t: sp.Expr, label: sp.Expr, work: Derivation) -> s
     if not value.free_symbols and size(value) > _LONGEST_NUMBER:
         work.notes.append("The exact value is a long sum, and stands behind its name.")
         return opaque(substitute(label, {TIME: t}), value)
-    return _compact(work.solve(measure, "cumulative", t, sp.Lambda(TIME, label)), work)
+    return _compact(work.solve(measure, "cumulative", t, sp.Lambda(TIME, label)), t, work)
 
 
-def _compact(value: sp.Expr, work: Derivation) -> sp.Expr:
-    """Take out the factor that all terms share, if that is much shorter."""
-    if not value.is_Add or not value.free_symbols or size(value) > _LONGEST_FACTORED:
+def _compact(value: sp.Expr, t: sp.Expr, work: Derivation) -> sp.Expr:
+    """Take out the factor that all terms share, if that is much shorter and no term is linear in t."""
+    grows = t.is_Symbol and any(term.has(t) and term.is_polynomial(t) for term in sp.Add.make_args(value))
+    if not value.is_Add or not value.free_symbols or grows or size(value) > _LONGEST_FACTORED:
         return value
     joined = value.replace(
         lambda x: x.is_Pow and isinstance(x.base, sp.exp), lambda x: sp.exp(x.base.exp * x.exp)
@@ -152,7 +153,9 @@ class Accumulation:
         )
         formula = expectation(self.name(t) ** 2) - expectation(self.name(t)) ** 2
         work.step(label, formula, "Definition of the variance")
-        value = second - first**2 if self.law.is_general else _compact(fold(second - first**2, t, work), work)
+        value = (
+            second - first**2 if self.law.is_general else _compact(fold(second - first**2, t, work), t, work)
+        )
         return work.answer(label, value, second_check - first_check**2, times=(t,))
 
     def _undiscounted(self, label: sp.Expr, work: Derivation) -> Result:

@@ -113,7 +113,11 @@ class Dispatch(Vocabulary):
         rate, square = self._balance(work)
         if square is sp.oo:
             return work.answer(_BEST, sp.oo, None)
-        work.step(sp.Derivative(_G(_SIZE), _SIZE), rate.diff(_SIZE), "g is convex, so look for a zero slope")
+        work.step(
+            sp.Derivative(_G(_SIZE), _SIZE),
+            rate.diff(_SIZE),
+            "The cost rate is convex, so look for a zero slope",
+        )
         if below := exceeds(1 - square, 0, work.domain):
             value = sp.S.One
             work.step(_BEST, value, "The slope is positive for all N ≥ 1")
@@ -141,7 +145,7 @@ class Dispatch(Vocabulary):
             sp.Le(square, _SIZE * (_SIZE + 1), evaluate=False),
             evaluate=False,
         )
-        work.steps.append(Step(between, "g is convex, so N is best if neither neighbour costs less"))
+        work.steps.append(Step(between, "By convexity, N is best if neither neighbour costs less"))
         return rate, *_best_whole(square)
 
     def _searched(self, work: Derivation) -> list[sp.Expr]:

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from flint import arb
 
 BUSY_MEAN = sp.Symbol("mu^*")
-DISTANCE = sp.Symbol("Delta")
+DISTANCE, LARGEST_DISTANCE = sp.symbols("Delta Delta_max")
 _GAP = sp.Symbol("a_2")
 MEASURED = "the largest gap found between the two survival functions"
 
@@ -151,5 +151,7 @@ def bound_by_moments(model: Regeneration, work: Derivation, *, phases: bool = Fa
         return (1 - sp.sqrt(1 - 4 * a)) / (1 + sp.sqrt(1 - 4 * a))
 
     at_most(DISTANCE, bound(_GAP), "Solovyev's theorem: τ is a sum of exponential phases, and a₂ ≤ 1/4", work)
-    work.step(bound(_GAP), bound(gap), "Put in a₂")
-    return work.answer(None, bound(gap), distance(model.law(work).measure, mean), MEASURED, sides=(1,))
+    work.step(LARGEST_DISTANCE, bound(gap), "Put in a₂")
+    return work.answer(
+        LARGEST_DISTANCE, bound(gap), distance(model.law(work).measure, mean), MEASURED, sides=(1,)
+    )

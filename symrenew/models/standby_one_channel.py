@@ -126,8 +126,8 @@ class OneChannel:
     def _taylor(self, s: sp.Expr, order: int, restart: bool, work: Derivation) -> Checked:
         system, n = self.system, self.system.size(work)
         repair, factor = system.repair, (-1) ** order * sp.factorial(order)
-        rates = (system.spares, system.rate, system.standby_rate)
-        arguments = (*rates, repair.measure, repair.low, repair.high, s, order, restart)
+        parameters = (system.spares, system.rate, system.standby_rate)
+        arguments = (*parameters, repair.measure, repair.low, repair.high, s, order, restart)
         label = expectation(TAU**order) if order else transform_name(s) if restart else sp.Symbol("p")
         reference = computed(label, _by_quadrature, *arguments)
         if n + order > _MOST_IN_FORMULA + 1:
@@ -222,8 +222,12 @@ class OneChannel:
                 )
             tail = operations.of_age(repair.sf(AGE, work))
             density = gathered(system.failure_rate(n) * chances[j, n] * tail, X, work.domain)
-            functions = (sp.Lambda(X, f) for f in (density, running_integral(density, X, work.domain)))
-            return measures.density(*functions, breaks_of(repair.measure)) if density != 0 else measures.ZERO
+            cumulative = sp.Lambda(X, running_integral(density, X, work.domain))
+            return (
+                measures.density(sp.Lambda(X, density), cumulative, breaks_of(repair.measure))
+                if density != 0
+                else measures.ZERO
+            )
 
         down, lost = _eliminated(
             ends, {j: fail(j) for j in states}, total, measures.convolve, measures.renewal

@@ -21,7 +21,7 @@ from symrenew.lifetimes.lifetime import Lifetime
 from symrenew.lifetimes.quantity import Checked
 from symrenew.models import exponential_bounds as bounds
 from symrenew.models.comparisons import exceeds
-from symrenew.models.exponential_bounds import BUSY_MEAN, DISTANCE, at_most, exponential
+from symrenew.models.exponential_bounds import BUSY_MEAN, DISTANCE, LARGEST_DISTANCE, at_most, exponential
 from symrenew.models.failure_time import TAU, TimeToFailure, first_step, transform_name
 from symrenew.transforms.moments import finite_part, infinite_unless
 
@@ -208,8 +208,8 @@ class TwoPhaseProcess(Vocabulary):
             return bounds.bound_by_moments(cycles, work)
         cycle, name = cycles.cycle(cycles.good, work), sp.Symbol("C")
         second, first = (cycle.finite_moment(k, work, "this bound") for k in (2, 1))
-        for order, value in enumerate((first, second), 1):
-            work.step(expectation(name**order), value, "C is a free period and a busy period without failure")
+        work.step(expectation(name), first, "C is a free period and a busy period without failure")
+        work.step(expectation(name**2), second, "Its second moment")
         named, value = cycles.p * expectation(name**2) / expectation(name) ** 2, cycles.p * second / first**2
         at_last = cycles.cycle(cycles.bad, work).finite_moment(1, work, "this bound")
         reason = "Brown's theorem, for a geometric sum of independent cycles with one law"
@@ -221,9 +221,9 @@ class TwoPhaseProcess(Vocabulary):
             reason = "Brown's theorem for the cycles without failure, plus the last one over their mean"
         at_most(DISTANCE, named, reason, work)
         value = work.tidy(value)
-        work.step(named, value, "Put in the moments")
+        work.step(LARGEST_DISTANCE, value, "Put in the moments")
         if exceeds(value, 1, work.domain):
             value = sp.S.One
             work.notes.append("The bound is 1, as the theorem's own is larger: failure is not rare.")
         reference = bounds.distance(cycles.law(work).measure, at_last + first * (1 - cycles.p) / cycles.p)
-        return work.answer(None, value, reference, bounds.MEASURED, sides=(1,))
+        return work.answer(LARGEST_DISTANCE, value, reference, bounds.MEASURED, sides=(1,))

@@ -65,7 +65,7 @@ class Superposition(Vocabulary):
         """Return the total number of renewals in [0, t], as a random quantity.
 
         Poisson processes merge into one. Other laws are convolved: in symbols while that is short, and
-        otherwise in ball arithmetic. With more than 25 different laws about 11 digits can be had.
+        otherwise in ball arithmetic. With more than 25 different laws about 12 decimal places can be had.
         """
         work = self._positions.work("Superposition.count")
         time = work.nonnegative(t, "t")

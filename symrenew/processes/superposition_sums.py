@@ -149,13 +149,18 @@ def _read(total: Masses, question: str, n: int) -> arb:
     return total.between(*{"pmf": (n, n), "cdf": (0, n), "sf": (n + 1, None)}[question])
 
 
+def _plain(groups: tuple[Group, ...]) -> tuple[Group, ...]:
+    """A node hands its arguments over as SymPy tuples."""
+    return tuple((first, law, copies) for first, law, copies in groups)
+
+
 def _is_alone(groups: tuple[Group, ...]) -> bool:
     return len(groups) == 1 and groups[0][2] == 1
 
 
 def enclose(groups: tuple[Group, ...], t: sp.Expr, question: Str, n: sp.Expr, bits: int) -> arb:
     """Return the pmf, cdf or sf at n, the moment of order n, or the variance, of the total count."""
-    groups, best, last = tuple(map(tuple, groups)), balls.unknown(), None
+    groups, best, last = _plain(groups), balls.unknown(), None
     depth = _ROUGH_DEPTH if bits <= ROUGH_BITS else (bits + 39) // 32 * 32
     if _is_alone(groups) and question.name == "cdf":
         with ctx.workprec(depth + 64):
@@ -225,7 +230,7 @@ def _by_roots_of_unity(groups: tuple[Group, ...], t: sp.Expr, coarse: bool) -> M
 
 def cross_check(groups: tuple[Group, ...], t: sp.Expr, question: Str, n: sp.Expr, bits: int) -> arb:
     """Return what `enclose` does at these bits, by other routes."""
-    groups = tuple(map(tuple, groups))
+    groups = _plain(groups)
     coarse = bits <= ROUGH_BITS or len(groups) > MOST_IN_BALLS
     if _is_alone(groups) and question.name == "cdf":
         return 1 - _second_chance(*groups[0][:2], t, coarse)(int(n) + 1)
@@ -234,7 +239,7 @@ def cross_check(groups: tuple[Group, ...], t: sp.Expr, question: Str, n: sp.Expr
 
 def least(groups: tuple[Group, ...], t: sp.Expr, level: sp.Expr, route: Route, tie: Tie | None = None) -> int:
     """Return the least n whose cdf, by `route`, certainly reaches `level`. `tie` may settle a close call."""
-    groups, target = tuple(map(tuple, groups)), evaluation.enclose(level, 400)
+    groups, target = _plain(groups), evaluation.enclose(level, 400)
 
     def reaches(n: int) -> bool:
         for bits in (ROUGH_BITS, 88, 216):
