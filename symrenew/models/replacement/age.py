@@ -16,7 +16,8 @@ from symrenew.lifetimes.law import fold
 from symrenew.lifetimes.lifetime import Lifetime
 from symrenew.lifetimes.quantity import Checked
 from symrenew.models.replacement import failures
-from symrenew.models.replacement.curves import AgeCurve, C
+from symrenew.models.replacement.curves import C
+from symrenew.models.replacement.cycles import AgeCurve
 from symrenew.models.replacement.outcome import ANY_TIME
 from symrenew.models.replacement.periodic import TOTAL
 from symrenew.models.replacement.policy import Policy

@@ -15,7 +15,7 @@ from symrenew.lifetimes.derivation import TIME_DOMAIN, Derivation
 from symrenew.lifetimes.law import Law, fold
 from symrenew.lifetimes.lifetime import Lifetime, lifetime_of
 from symrenew.lifetimes.quantity import Checked
-from symrenew.models.replacement.curves import AgeCurve, expected_until
+from symrenew.models.replacement.cycles import AgeCurve, expected_until
 from symrenew.transforms import abstract
 
 _L, _Y, _Z = sp.symbols("L Y Z")

@@ -18,7 +18,8 @@ from symrenew.core.symbols import X, apply
 from symrenew.core.unevaluated import Computed, Unevaluated, computed
 from symrenew.lifetimes.aging import FALLS, RISES, moves_of
 from symrenew.lifetimes.derivation import Derivation
-from symrenew.models.replacement.curves import AgeCurve, BlockCurve, C, Curve
+from symrenew.models.replacement.curves import BlockCurve, C, Curve
+from symrenew.models.replacement.cycles import AgeCurve
 from symrenew.models.replacement.equations import is_elementary
 from symrenew.models.replacement.outcome import ANY_TIME, BEST_COST, BEST_TIME, NEVER, Case, packed, unpacked
 from symrenew.models.replacement.regimes import below, regimes
@@ -99,7 +100,11 @@ def optimum(curve: Curve, work: Derivation) -> list[Case]:
     inner.steps += [case.bound for case in cases if case.bound is not None]
     if unit != 1 and (inner.steps or any(case.time.has(Unevaluated) for case in cases)):
         work.step(BEST_TIME, unit * PURE_TIME, "Count time in the law's own unit, from here to the answer")
-    work.steps += inner.steps
+    work.steps += (
+        [Step(line.equation.xreplace({ANY_TIME: PURE_TIME}), line.reason) for line in inner.steps]
+        if unit != 1
+        else inner.steps
+    )
     return [
         replace(
             case,

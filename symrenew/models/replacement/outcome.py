@@ -12,7 +12,8 @@ from symrenew.core.refinement import refine
 from symrenew.core.steps import Step
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import Law
-from symrenew.models.replacement.curves import AgeCurve, BlockCurve, Curve
+from symrenew.models.replacement.curves import BlockCurve, Curve
+from symrenew.models.replacement.cycles import AgeCurve
 from symrenew.models.replacement.repairs import RepairCurve
 from symrenew.transforms.reshaping import breaks_of
 

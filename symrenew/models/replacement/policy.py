@@ -18,7 +18,7 @@ from symrenew.core.vocabulary import Vocabulary
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import fold
 from symrenew.lifetimes.quantity import Checked
-from symrenew.models.replacement.curves import MEAN, C, Curve
+from symrenew.models.replacement.curves import MEAN, C, Curve, Names
 from symrenew.models.replacement.outcome import ANY_TIME, BEST_COST, BEST_TIME, Case
 from symrenew.processes.process import require_progress
 from symrenew.transforms.solution import Solution
@@ -78,10 +78,10 @@ class Policy(Vocabulary):
         """Return A(T), with its steps."""
         raise NotImplementedError
 
-    def _show_cost(self, T: sp.Expr, work: Derivation) -> None:
-        names = self._curve.names(ANY_TIME)
-        general = self._curve.cost_of(names.events, names.length)
-        work.step(C(T), substitute(general, {ANY_TIME: T}), self._curve.cycle)
+    def _show_cost(self, T: sp.Expr, work: Derivation, names: Names | None = None) -> None:
+        known = names or self._curve.names(ANY_TIME)
+        general = self._curve.cost_of(known.events, known.length)
+        work.step(C(T), general if names else substitute(general, {ANY_TIME: T}), self._curve.cycle)
 
     def _cost(self, T: sp.Expr, work: Derivation) -> Checked:
         curve = self._curve
@@ -124,7 +124,7 @@ class Policy(Vocabulary):
     def _show_condition(self, T: sp.Symbol, work: Derivation) -> None:
         """Differentiate the cost rate of a general law, and set the slope to 0."""
         curve, names = self._curve, self._curve.names(T)
-        self._show_cost(T, work)
+        self._show_cost(T, work, names)
         shown = dict(zip(_PARTS, (names.events, names.length, names.rate, names.growth), strict=True))
         slope = (curve.price * _LEFT - curve.planned) * _PARTS[3] / _PARTS[1] ** 2
         work.step(sp.Derivative(C(T), T), slope.xreplace(shown), "Differentiate, by the quotient rule")

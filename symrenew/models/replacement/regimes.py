@@ -21,7 +21,8 @@ from symrenew.core.unevaluated import Unevaluated
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import AGE
 from symrenew.models.replacement import equations
-from symrenew.models.replacement.curves import AgeCurve, BlockCurve, Curve
+from symrenew.models.replacement.curves import BlockCurve, Curve
+from symrenew.models.replacement.cycles import AgeCurve
 from symrenew.models.replacement.outcome import ANY_TIME, NEVER, Case
 from symrenew.models.replacement.repairs import RepairCurve
 from symrenew.models.replacement.stationary import stationary_cost

@@ -23,7 +23,8 @@ from symrenew.core.unevaluated import Unevaluated
 from symrenew.lifetimes.aging import RISES, moves_of
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.quantiles import least_whole
-from symrenew.models.replacement.curves import AgeCurve, BlockCurve, Curve
+from symrenew.models.replacement.curves import BlockCurve, Curve
+from symrenew.models.replacement.cycles import AgeCurve
 from symrenew.models.replacement.outcome import NEVER, Case
 from symrenew.models.replacement.repairs import RepairCurve
 from symrenew.models.replacement.stationary import stationary, value_at

@@ -14,7 +14,8 @@ from symrenew.core.symbols import substitute
 from symrenew.core.unevaluated import Unevaluated, computed
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.models.replacement import equations
-from symrenew.models.replacement.curves import AgeCurve, Curve
+from symrenew.models.replacement.curves import Curve
+from symrenew.models.replacement.cycles import AgeCurve
 from symrenew.models.replacement.outcome import Case
 from symrenew.numerics import roots
 from symrenew.transforms.reshaping import breaks_of

@@ -12,10 +12,12 @@ from symrenew.core import arrays, evaluation, measures
 from symrenew.core.arrays.functions import EPS, Array, Estimate
 from symrenew.core.errors import PrecisionError
 from symrenew.core.measures import Lattice
-from symrenew.core.symbols import K
+from symrenew.core.symbols import K, X
 from symrenew.core.unevaluated import Unevaluated
 from symrenew.lifetimes.derivation import Derivation
-from symrenew.models.replacement.curves import AgeCurve, BlockCurve, Curve
+from symrenew.lifetimes.law import AGE
+from symrenew.models.replacement.curves import BlockCurve, Curve
+from symrenew.models.replacement.cycles import AgeCurve
 from symrenew.models.replacement.repairs import RepairCurve
 from symrenew.numerics import values
 from symrenew.transforms.moments import finite_part
@@ -36,12 +38,13 @@ class Tables:
     def __init__(self, curve: Curve, work: Derivation) -> None:
         self.curve, self.work, self.law = curve, work, curve.law
         self.level, self.discount = number(curve.level), number(curve.discount)
+        self.age = AGE if curve.fading is None else X
         self.high = number(self.law.high)
         _require_range(self.level)
 
     @cached_property
     def mean(self) -> float:
-        mean, finite = finite_part(self.law.moment(1, self.work))
+        mean, finite = finite_part(self.curve.mean(self.work))
         return number(mean) if finite is sp.true else np.inf
 
     @cached_property
@@ -49,7 +52,7 @@ class Tables:
         """The distribution function, if it is a formula that doubles can evaluate."""
         if self.curve.is_endless or self.law.is_atomic:
             return None
-        formula = self.curve.cdf(self.curve.variable, self.work)
+        formula = self.curve.cdf(self.age, self.work)
         return None if formula.has(Unevaluated, sp.Integral, sp.Sum) else formula
 
     @cached_property
@@ -57,7 +60,7 @@ class Tables:
         """The mean; or about the median where that is quicker; or the last break."""
         if self.curve.fading is not None:
             times = 2.0 ** np.arange(-660, 660)
-            mass, errors = arrays.estimate(self.formula, {self.curve.variable: times}, decimal=False)
+            mass, errors = arrays.estimate(self.formula, {self.age: times}, decimal=False)
             if (passed := np.flatnonzero((mass >= 0.5) & (errors < 0.1))).size and passed[0]:
                 return float(times[passed[0]])
         marks = [number(place) for place in breaks_of(self.law.measure)]
@@ -113,7 +116,7 @@ class Tables:
     def cdf(self, times: Array) -> Estimate:
         if self.formula is None:
             return values.on_array(self.law.measure, "cumulative", times)
-        return arrays.sample(self.formula, self.curve.variable, times, 1e-11, 1e-11 * min(self.level, 1))
+        return arrays.sample(self.formula, self.age, times, 1e-11, 1e-11 * min(self.level, 1))
 
     def _cycle(self, times: Array) -> tuple[Estimate, Estimate]:
         """Integrate F and 1 − F by Gauss's rule, on cells that end at the breaks and shrink towards them."""
