@@ -23,7 +23,7 @@ from symrenew.numerics.delays import count
 _PERIOD, _REACH = 6, 1.5
 _DAMPING, _GROWTH = 37, 2
 _SHARPNESS, _WIDTH = 35, 136
-_LEADS = ((100, 136), (400, 520))
+_LEADS = ((136, 168), (400, 520))
 _BLOCK = 16
 _MOST_BANDS = 48
 _TOLERANCE = 5e-11

@@ -29,6 +29,7 @@ _SIGNS = (-1.0) ** np.arange(6)
 _GRADED = np.array([1 / 256, 1 / 64, 1 / 16, 1 / 4])
 _SMOOTH_ORDER = 10.5
 _MOST_KINKS = 600
+_CHUNK = 4096
 
 # Places where a function is not smooth, each with roughly the order of the first derivative that jumps.
 Kinks = tuple[Array, Array]
@@ -107,6 +108,9 @@ class Curve:
 
 
 def horner(powers: Array, panels: Array, local: Array) -> Array:
+    if local.ndim == 1 and len(local) > _CHUNK:
+        pieces = (slice(start, start + _CHUNK) for start in range(0, len(local), _CHUNK))
+        return np.concatenate([horner(powers, panels[piece], local[piece]) for piece in pieces])
     rows = powers.take(panels, axis=1)
     total = rows[-1] * local
     for row in rows[-2:0:-1]:

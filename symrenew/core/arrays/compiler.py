@@ -27,6 +27,7 @@ Compiled = Callable[[Scope], Estimate]
 
 UNKNOWN: Estimate = (np.float64("nan"), np.float64("inf"))
 _ZERO: Estimate = (np.float64(0), np.float64(0))
+_WHOLE = (sp.Add, sp.floor, sp.ceiling)
 _MOST_TERMS = 20_000
 _MOST_PREFIX = 20_000_000
 _HOLDS = {"==": np.equal, "!=": np.not_equal, "<": np.less, "<=": np.less_equal}
@@ -96,7 +97,8 @@ def _sum_of_terms(expr: sp.Add) -> Compiled:
 
 
 def _product(expr: sp.Mul) -> Compiled:
-    whole = all(factor.is_Integer or factor.is_Symbol or factor.is_integer for factor in expr.args)
+    # SymPy's own `is_integer` would cost more than the evaluation.
+    whole = all(factor.is_Integer or factor.is_Symbol or isinstance(factor, _WHOLE) for factor in expr.args)
     plain = _applied(functions.multiply_whole if whole else multiply, expr.args)
     if not expr.has(sp.exp, sp.gamma, sp.factorial, sp.binomial, sp.Pow) or expr.has(Unevaluated, sp.Sum):
         return plain

@@ -37,7 +37,7 @@ class Vectorised:
         conditions: Sequence[sp.Basic],
         same: sp.Basic | None,
     ) -> None:
-        self._same = same if _is_quicker(same, expr, symbols) else None
+        self._same = same if _can_stand_in(same, expr, symbols) else None
         self._parts = expr.args if isinstance(expr, sp.Tuple | sp.FiniteSet) else (expr,)
         self._expr, self._symbols = expr, tuple(symbols)
         if not all(isinstance(part, sp.Expr) for part in self._parts):
@@ -102,14 +102,14 @@ class Vectorised:
                     raise SymrenewError(f"this answer needs {text(condition)}, which fails for {_at(values)}")
 
     def _swept(self, points: dict[sp.Symbol, Array], constants: dict[sp.Symbol, sp.Expr]) -> Estimate | None:
-        """Solve once for many times, where a formula would add up a long sum for each."""
+        """Solve once for many times, where a formula would take a long sum or ball arithmetic for each."""
         if self._same is None or not any(len(column) > _MANY for column in points.values()):
             return None
         if not all(node.measure.free_symbols <= set(constants) for node in self._same.atoms(Unevaluated)):
             return None
         try:
             return estimate(self._same, points, decimal=True)
-        except PrecisionError:
+        except SymrenewError:
             return None
 
     def _part(self, expr: sp.Expr, points: dict[sp.Symbol, Array], strict: bool) -> Estimate:
@@ -117,9 +117,14 @@ class Vectorised:
         constants = {s: exact(float(x[0])) for s, x in points.items() if len(x) > 1 and (x == x[0]).all()}
         if constants and expr.has(sp.RootSum):
             expr = substitute(expr, constants)
-        swept = self._swept(points, constants)
+        swept = self._swept(points, constants) if self._same is not None and _has_long_sum(expr) else None
         values, errors = found = swept or estimate(expr, points, decimal=True)
-        poor = ~(errors <= _FORMULA_TOLERANCE * abs(values) + NEGLIGIBLE) | np.isinf(errors)
+        poor = _inexact(values, errors)
+        if swept is None and (again := self._swept({s: x[poor] for s, x in points.items()}, constants)):
+            better = again[1] < errors[poor]
+            chosen = np.flatnonzero(poor)[better]
+            values[chosen], errors[chosen] = again[0][better], again[1][better]
+            poor = _inexact(values, errors)
         if expr.has(Unevaluated) or (swept is not None and poor.sum() > _MANY):
             poor = _lost(values, errors)
         mend(expr, points, found, poor, decimal=True)
@@ -131,13 +136,22 @@ class Vectorised:
         return found
 
 
-def _is_quicker(same: sp.Basic | None, expr: sp.Basic, symbols: Sequence[sp.Symbol]) -> bool:
-    if not (isinstance(same, sp.Expr) and isinstance(expr, sp.Expr) and same.free_symbols <= set(symbols)):
+def _can_stand_in(same: sp.Basic | None, expr: sp.Basic, symbols: Sequence[sp.Symbol]) -> bool:
+    if not isinstance(expr, sp.Expr) or expr.has(Unevaluated):
         return False
-    lengths = [last - first for total in expr.atoms(sp.Sum) for _, first, last in total.limits]
+    if not (isinstance(same, sp.Expr) and same.free_symbols <= set(symbols)):
+        return False
     nodes = same.atoms(Unevaluated)
-    is_long = any(length.free_symbols or length > _MANY // 10 for length in lengths)
-    return is_long and bool(nodes) and all(hasattr(node, "on_array") for node in nodes)
+    return bool(nodes) and all(hasattr(node, "on_array") for node in nodes)
+
+
+def _has_long_sum(expr: sp.Expr) -> bool:
+    lengths = [last - first for total in expr.atoms(sp.Sum) for _, first, last in total.limits]
+    return any(length.free_symbols or length > _MANY // 10 for length in lengths)
+
+
+def _inexact(values: Array, errors: Array) -> Array:
+    return ~(errors <= _FORMULA_TOLERANCE * abs(values) + NEGLIGIBLE) | np.isinf(errors)
 
 
 def _lost(values: Array, errors: Array) -> Array:
@@ -159,6 +173,6 @@ def vectorise(
 ) -> Vectorised:
     """Return `expr` as a function of arrays of values for `symbols`, which must meet `conditions`.
 
-    `same` is the same quantity in nodes that solve for many times at once. It stands in for long sums.
+    `same` is the same quantity in nodes that solve for many times at once. It stands in where `expr` is slow.
     """
     return Vectorised(expr, symbols, conditions, same)
