@@ -7,7 +7,7 @@ from sympy.core.function import AppliedUndef
 
 from symrenew.core import measures
 from symrenew.core.refinement import refine
-from symrenew.core.symbols import S, X, apply, index, substitute
+from symrenew.core.symbols import K, S, X, apply, index, substitute
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import Law, fold
 from symrenew.transforms import abstract
@@ -16,6 +16,7 @@ from symrenew.transforms.forward import transform_of
 from symrenew.transforms.moments import finite_part, infinite_unless, moment
 from symrenew.transforms.primitives import power_of, terms_in
 from symrenew.transforms.reshaping import flattened, weighted
+from symrenew.transforms.summation import sequence
 
 LENGTH = sp.Symbol("X")
 
@@ -77,6 +78,14 @@ def _of_term(term: sp.Expr, law: Law, work: Derivation) -> sp.Expr | None:
 def _on_leaf(function: sp.Expr, leaf: measures.Measure, law: Law, work: Derivation) -> sp.Expr:
     if not isinstance(leaf, measures.Density):
         return moment(weighted(leaf, function, work.domain), sp.S.Zero, work.domain)
+    steps = function.replace(sp.ceiling, lambda x: sp.floor(x) + 1 if x.has(X) else sp.ceiling(x))
+    floors = [node for node in steps.atoms(sp.floor) if node.has(X)]
+    if len(floors) == 1 and not (height := steps.xreplace({floors[0]: K})).has(X):
+        span = X / floors[0].args[0]
+        if not span.has(X) and work.domain.sign(span) == 1:
+            mass = apply(leaf.cumulative, (K + 1) * span) - apply(leaf.cumulative, K * span)
+            series = sequence(work.tidy(height * mass, K), sp.S.Zero, span, work.domain)
+            return moment(series, sp.S.Zero, work.domain)
     integrand = function * apply(leaf.density, X)
     value = integral(integrand, X, sp.oo, work.domain)
     if not value.has(sp.Integral):

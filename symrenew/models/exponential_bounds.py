@@ -42,11 +42,11 @@ def at_most(left: sp.Expr, right: sp.Expr, reason: str, work: Derivation) -> Non
 
 def survival_bounds(rate: sp.Expr, p: sp.Expr, busy: sp.Expr, t: sp.Expr, work: Derivation) -> sp.Tuple:
     """Return exp(−λpt) and exp(−λpt) + λ·busy, the second cut off at 1."""
-    survival, free = probability(TAU, ">", t), sp.Symbol("xi")
+    survival, free = probability(TAU, ">", t), sp.Symbol("V")
     p, busy = shielded(sp.Symbol("p"), p), shielded(BUSY_MEAN, busy)
     lower = sp.S.Zero if t is sp.oo else sp.exp(-work.tidy(rate * p) * t)
-    work.step(probability(free, ">", t), lower, "The free periods before τ add up to an exponential time ξ")
-    at_most(lower, survival, "τ is ξ plus the busy periods", work)
+    work.step(probability(free, ">", t), lower, "The free periods before τ add up to an exponential time V")
+    at_most(lower, survival, "τ is V plus the busy periods", work)
     slack = work.tidy(rate * busy)
     upper = sp.S.One if slack is sp.oo else lower + slack
     at_most(survival, upper, "Solovyev's bound: exponential free periods, and independent cycles", work)

@@ -6,12 +6,12 @@ import sympy as sp
 
 from symrenew.core.errors import SymrenewError
 from symrenew.core.result import Result
-from symrenew.core.steps import notation, probability
+from symrenew.core.steps import expectation, notation, probability, variance
 from symrenew.core.symbols import index
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.models.comparisons import decimal, is_constant, opaque, rounded
 from symrenew.processes.superposition import positions_of
-from symrenew.processes.superposition_count import TotalCount
+from symrenew.processes.superposition_count import TotalCount, about
 from symrenew.processes.superposition_poisson import exponential_rate
 
 _STOCK = sp.Symbol("m^*")
@@ -93,11 +93,21 @@ def _by_normal(count: TotalCount, level: sp.Expr, work: Derivation) -> Result:
     except SymrenewError as error:
         raise work.fail(f"{str(error).partition(': ')[2]}; use method='exact'") from None
     work = normal._work("quantile")
-    point, check = normal._quantile(level, work)
+    with work.quietly():
+        point, check = normal._quantile(level, work)
+    score, total = sp.Symbol("z"), count._symbol
+    inverse = notation("Phi^-1({})", r"\Phi^{{-1}}\left({}\right)", level)
+    work.step(score, inverse, "The quantile of the standard normal law")
+    if is_constant(level):
+        work.steps.append(about(score, decimal(sp.sqrt(2) * sp.erfinv(2 * level - 1), 5), "In decimals"))
     name = normal._quantile_name(level)
-    work.step(name, point, "The mean plus z standard deviations")
+    work.step(
+        name, expectation(total) + score * sp.sqrt(variance(total)), "The mean plus z standard deviations"
+    )
     if is_constant(point):
-        work.step(name, decimal(point, 6 + len(str(int(decimal(point))))), "In decimals")
+        work.steps.append(
+            about(name, decimal(point, 3 + len(str(int(decimal(point))))), "Put in the numbers")
+        )
     whole = rounded(point, up=True)
     value = whole if work.domain.decide(2 * level >= 1) else sp.Max(0, whole)
     work.step(label, value, "Round up to a whole stock")

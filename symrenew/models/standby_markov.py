@@ -160,7 +160,7 @@ def _by_first_step(
 ) -> arb:
     rows = _moves(n, up, down)
     kernels = [
-        [[sp.factorial(i) * rate / (s + sum(row)) ** (i + 1) for rate in row] for row in rows]
+        [[rate and sp.factorial(i) * rate / (s + sum(row)) ** (i + 1) for rate in row] for row in rows]
         for i in range(order + 1)
     ]
     if not restart:

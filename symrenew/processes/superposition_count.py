@@ -12,7 +12,7 @@ from sympy.core.symbol import Str
 
 from symrenew.core.printing import text
 from symrenew.core.refinement import refine
-from symrenew.core.steps import expectation, notation, probability, variance
+from symrenew.core.steps import Step, expectation, notation, probability, variance
 from symrenew.core.symbols import Z, index, substitute
 from symrenew.core.unevaluated import Unevaluated, computed
 from symrenew.lifetimes.derivation import Derivation
@@ -171,7 +171,7 @@ class TotalCount(Quantity):
             return None
         work.inherit(*(fact for fact in aside.domain.facts if not fact.has(rest, *indices)))
         limits = [(k, 0, n - sp.Add(*indices[:position])) for position, k in enumerate(indices)]
-        return sp.Sum(term, *reversed(limits))
+        return refine(sp.Sum(term, *reversed(limits)), work.domain) if term != 0 else term
 
     def _show_product(self, work: Derivation) -> None:
         i = index("i")
@@ -295,7 +295,9 @@ class TotalCount(Quantity):
         found = sums.least(groups, self._t, level, sums.enclose, tie)
         for n, verb in ((found - 1, "falls short of"), (found, "reaches"))[found == 0 :]:
             ball = sums.enclose(groups, self._t, Str("cdf"), sp.S(n), sums.ROUGH_BITS)
-            work.step(self._name("cdf", sp.S(n)), _decimal(ball, level), f"Rounded; it {verb} {text(level)}")
+            work.steps.append(
+                about(self._name("cdf", sp.S(n)), _decimal(ball, level), f"It {verb} {text(level)}")
+            )
         return sp.Integer(found), reference
 
     def _quantile(self, level: sp.Expr, work: Derivation) -> Checked:
@@ -306,6 +308,10 @@ class TotalCount(Quantity):
     def normal(self) -> Normal:
         """Return the central-limit approximation: the normal law with mean Σ t/μ and variance Σ tσ²/μ³."""
         return total_normal(self._positions.groups, self._t, self._work("normal"), f"{self!r}.normal()")
+
+
+def about(name: sp.Expr, rounded: sp.Expr, reason: str) -> Step:
+    return Step(notation("{} ≈ {}", r"{} \approx {}", name, rounded), reason)
 
 
 def _decimal(chance: arb, level: sp.Expr) -> sp.Expr:

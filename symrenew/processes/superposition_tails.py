@@ -71,11 +71,13 @@ def _one_by_one(first: Measure, law: Measure, t: sp.Expr, bits: int, n: int) -> 
 def _by_band(first: Measure, law: Measure, t: sp.Expr, bits: int) -> Chance:
     """Invert powers of one transform in ball arithmetic, with more harmonics while they help."""
     time, leads = evaluation.enclose(t, 2 * bits + 64), [0]
+    kinked = any(len(terms.places_of(measure)) > 1 for measure in (first, law))
     level = balls.magnitude(time * (1 - 2.0**-20))
 
     def chance(n: int) -> arb:
         best, lead = balls.unknown(), leads[-1]
-        while lead <= _MOST_LEAD:
+        # The n-th sum of a kinked law has about n derivatives, and too few make the series slow.
+        while lead <= _MOST_LEAD and not (kinked and 5 * n < bits):
             band = Band(level, (bits + 55) // 32 * 32, lead)
             try:
                 start, step = (terms.transforms(measure, band, None)[1][0] for measure in (first, law))

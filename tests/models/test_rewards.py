@@ -56,6 +56,12 @@ def test_the_asymptote_is_approached(law):
     assert float(model.asymptote(120)) == pytest.approx(float(model.expected_reward(120)), rel=1e-13)
 
 
+def test_a_fee_for_each_hour_begun():
+    rate = RenewalReward(sr.Exponential(lam), reward=sp.ceiling(x)).rate()
+    assert sp.simplify(rate.expr - lam / (1 - sp.exp(-lam))) == 0
+    assert float(RenewalReward(sr.Uniform(0, 2.5), reward=sp.ceiling(x)).rate()) == pytest.approx(1.8 / 1.25)
+
+
 def test_infinite_means():
     assert RenewalReward(sr.Pareto(1, 0.5), reward=3).rate() == 0
     assert RenewalReward(sr.Pareto(1, 1.5), reward=x**2).rate().expr is sp.oo

@@ -27,7 +27,7 @@ def test_an_erlang_part_uses_four_events_of_a_poisson_process():
     assert found.verify()
     for wrong in (found.expr - 1, found.expr + 1):
         assert replace(found, expr=wrong).verify().status == "refuted"
-    shown = [float(step.equation.rhs) for step in found.steps if step.equation.rhs.is_Float]
+    shown = [float(number) for step in found.steps for number in step.equation.atoms(sp.Float)]
     assert shown == pytest.approx(stats.poisson.cdf([223, 227], 200), abs=1e-4)
 
 
