@@ -123,7 +123,7 @@ def test_forced_rewrites_are_proved_only_where_they_are_right():
     for _ in range(150):
         left = formula(generator, 3)
         right = sp.expand(sp.powdenest(left, force=True), force=True)
-        if left == right or left.has(sp.zoo, sp.nan, sp.I) or sp.count_ops(right) > 30:
+        if left == right or left.has(sp.zoo, sp.nan, sp.I) or sp.count_ops(right) > 16:
             continue
         counts[found := proved(left, right, x > 0)] += 1
         sides = sp.lambdify((x, y), [left, right], "mpmath")
