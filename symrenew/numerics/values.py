@@ -16,7 +16,7 @@ from symrenew.core import evaluation, measures
 from symrenew.core.arrays.functions import Array, Estimate
 from symrenew.core.errors import PrecisionError
 from symrenew.core.evaluation import balls
-from symrenew.core.measures import Density, Measure, Part, Point, Product
+from symrenew.core.measures import Density, Measure, Part, Point, Power, Product, Renewal
 from symrenew.numerics import atoms, delays, grids, inversion, leaves, series, start, terms, time_domain
 
 _CHECK_BITS = 34
@@ -132,7 +132,8 @@ def _recounted(measure: Measure, part: Part, t: sp.Expr, bits: int) -> arb:
     """Count atoms by the plain recursion, or by FFT where that would be slow."""
     scale = delays.ruler(delays.places_of(measure), delays.height(t))
     first, last = scale.reach(t)
-    if not (atoms.is_dense(scale, last) and _LONGEST_RECURSION < last < grids.MOST_TERMS):
+    is_long = measure.has(Renewal, Power) and _LONGEST_RECURSION < last < grids.MOST_TERMS
+    if not (is_long and atoms.is_dense(scale, last)):
         return atoms.enclose(measure, part, t, bits, again=True)
     values, errors = grids.on_lattice(measure, scale, last + 1, part == "cumulative")
     return arb(0) if part == "atom" and first > last else arb(values[-1], errors[-1])
