@@ -93,6 +93,8 @@ def _substitute_under_limits(expr: sp.Expr, values: Mapping[sp.Basic, sp.Basic])
     limits = []
     for variable, *ends in reversed(expr.limits):
         ends = [substitute(end, values) for end in ends]
+        if isinstance(expr, sp.Sum) and len(ends) == 2 and ends[1] - ends[0] == -1:
+            return sp.S.Zero  # its term may be undefined
         values, (variable,) = _enter((variable,), values)
         limits.append((variable, *ends))
     return expr.func(substitute(expr.function, values), *reversed(limits))

@@ -152,6 +152,8 @@ class Cycle:
         def own(law: Law, age: sp.Expr) -> sp.Expr:
             return law.pdf(age + y, work) if part == "density" else law.atom(age + y, work)
 
+        if self.process.mean is not None and not self.process.discrete:
+            return self.first(lambda law: own(law, sp.S.Zero))
         atoms = as_leaves(measures.atomic_part(law.measure))
         finite = atoms is not None and all(isinstance(leaf, measures.Point) for _, leaf in atoms)
         name = sp.Lambda(TIME, probability(R(TIME), "=", y) if part == "atom" else sp.Function("r")(TIME, y))

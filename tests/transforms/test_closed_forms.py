@@ -46,7 +46,7 @@ def test_answers_are_the_textbook_formulas_and_no_longer(answer, textbook):
     assert sp.count_ops(found) <= 1.5 * sp.count_ops(textbook) + 3
 
 
-@pytest.mark.parametrize("order", [3, 4, 5, 6, 9, 50])
+@pytest.mark.parametrize("order", [1, 3, 4, 5, 6, 9, 50])
 def test_erlang_laws_of_any_order(order):
     with mpmath.workdps(30):
         expected = sum(mpmath.gammainc(order * j, 0, 2 * order, regularized=True) for j in range(1, 40))
