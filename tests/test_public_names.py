@@ -11,7 +11,7 @@ from pathlib import Path
 import typer.main
 
 import symrenew
-from symrenew.cli import app
+from symrenew.cli import application
 from symrenew.core.vocabulary import Vocabulary
 
 PINNED = Path(__file__).with_name("public_names.txt")
@@ -58,9 +58,9 @@ def interface():
         if inspect.isclass(value):
             lines += members(value)
             handed_out |= dict.fromkeys(returned(value) if built_by_users else ())
-    for cls in [*handed_out, *(inner for cls in handed_out for inner in returned(cls))]:
+    for cls in [*handed_out, *(inner for outer in handed_out for inner in returned(outer))]:
         lines += members(cls)
-    group = typer.main.get_command(app)
+    group = typer.main.get_command(application())
     for name, command in [("", group), *sorted(group.commands.items())]:
         flags = (flag for parameter in command.params for flag in parameter.opts if flag.startswith("-"))
         lines += [" ".join(filter(None, ["symrenew", name, flag])) for flag in ["", *sorted(flags)]]
