@@ -89,7 +89,7 @@ class Results:
         """Return the lines of a formula, with its conditions beside it or below."""
         if not conditions:
             return fitted(row, room)
-        listed = r",\ ".join(conditions)
+        listed = (r";\ " if any("," in each for each in conditions) else r",\ ").join(conditions)
         if width(whole := row + self._formula(rf", \qquad {listed}")) <= room:
             return [sides(whole)]
         lines = fitted(row, room)

@@ -128,7 +128,7 @@ def latex_call(description: str) -> str:
             return rf"\text{{{lead}{words} }} " if after == "=" else rf"\text{{{lead}{words}}}("
         return _WORDS.get(name) or latex_name(name)
 
-    description = re.sub(r"\*\*(\w+|\([^()]*\))", r"^⟨\1⟩", description).replace("**", "^")
+    description = re.sub(r"\*\*(?:(\w+)|\(([^()]*)\))", r"^⟨\1\2⟩", description).replace("**", "^")
     description = re.sub(r"\*(?=\d)", "·", description)
     written = re.sub(r"(?P<dot>\.)?(?P<name>[^\W\d]\w*)(?P<after>[(=]?)|.", piece, description)
     return written.replace("}()", "}")

@@ -9,6 +9,7 @@ _FUNCTIONS = {
     "mathsf": "sans", "mathtt": "mono", "boldsymbol": "bold", "bar": "macron", "widehat": "hat",
     "widetilde": "tilde", "ddot": "dot.double", "vec": "arrow", "check": "caron",
 }  # fmt: skip
+_SPACED = ("relation", "binary", "punctuation")
 _CLASSES = {"open": "opening", "close": "closing", "ordinary": "normal"}
 
 
@@ -31,7 +32,8 @@ def write(row: Row) -> str:
     written = ""
     for position, node in enumerate(row):
         # Typst prints a space that is typed beside words or a bar, and TeX does not.
-        tight = position and any(_keeps_spaces(each) for each in row[position - 1 : position + 1])
+        pair = row[position - 1 : position + 1] if position else ()
+        tight = any(map(_keeps_spaces, pair)) and not any(role(each) in _SPACED for each in pair)
         written += (" #h(0pt) " if tight else " " * bool(position)) + _node(node)
     return written
 
