@@ -1,14 +1,28 @@
-"""The density of a tree of measures just after time 0, where it may be infinite."""
+"""A tree of measures just after time 0: its density there, and times too early for a second renewal."""
 
 from __future__ import annotations
 
 import sympy as sp
+from flint import arb, ctx
 
 from symrenew.core import evaluation, measures
-from symrenew.core.measures import Combination, Density, Lattice, Measure, Point, Power, Product, Renewal
+from symrenew.core.evaluation import balls
+from symrenew.core.evaluation.compiler import compiled
+from symrenew.core.measures import (
+    Combination,
+    Density,
+    Lattice,
+    Measure,
+    Part,
+    Point,
+    Power,
+    Product,
+    Renewal,
+)
 from symrenew.core.symbols import apply
 from symrenew.numerics import leaves
-from symrenew.numerics.delays import count, halves
+from symrenew.numerics.delays import count, halves, later_renewals
+from symrenew.numerics.sequences import number
 
 
 def _pair(measure: Measure) -> tuple[sp.Expr, sp.Expr]:
@@ -40,3 +54,23 @@ def density(measure: Measure) -> sp.Expr | None:
     """Return the limit from the right, or None where unbounded densities meet and their powers decide."""
     value = _pair(measure)[1]
     return None if value.has(sp.nan, sp.zoo) else value
+
+
+def first_renewal(measure: Measure, part: Part, t: sp.Expr, bits: int) -> arb | None:
+    """Return M or m from the first renewal alone, if a second is too unlikely to show: F ≤ M ≤ F/(1 − F)."""
+    whole = measure if isinstance(measure, Renewal) else later_renewals(measure)
+    if whole is None or not isinstance(law := whole.base, Density) or leaves.is_costly(law.density):
+        return None
+    if leaves.is_costly(law.cumulative):
+        return None
+    with ctx.workprec(bits + 64):
+        chance = balls.ball(
+            balls.real(compiled(law.cumulative.expr)({law.cumulative.variables[0]: number(t)}))
+        )
+        if not abs(chance) < arb(2) ** -(bits + 8):
+            return None
+        value = size = leaves.value(law, part, t, bits + 4)
+        if part == "density":
+            # In f ∗ f, one of the two ages lies between t/2 and t.
+            size = sum(abs(leaves.value(law, part, t * sp.Rational(k, 16), 10)) for k in range(8, 17))
+        return balls.widened(value, 4 * size * chance)

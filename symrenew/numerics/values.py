@@ -106,6 +106,8 @@ def _routed(measure: Measure, part: Part, t: sp.Expr, bits: int) -> tuple[arb, b
     """Return the continuous part at t > 0, and whether it came from the time domain."""
     if (found := series.enclose(measure, part, t, bits)) is not None:
         return found, False
+    if (found := start.first_renewal(measure, part, t, bits)) is not None:
+        return found, False
     found = balls.unknown()
     if terms.are_formulas(measure) and terms.places_of(measure) == (0,):
         found = inversion.enclose(measure, part, t, bits)

@@ -25,6 +25,8 @@ CASES = [
     ("shifted exponential", "density", 1),
     ("shifted exponential", "density", 3),
     ("heavy tail", "cumulative", 1000),
+    ("heavy tail", "cumulative", R(1, 100)),
+    ("heavy tail", "density", R(1, 100)),
     ("uniform", "density", 1),
     ("uniform", "cumulative", 3),
     ("uniform", "density", 30),
