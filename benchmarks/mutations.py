@@ -148,7 +148,10 @@ def chosen(sample: int | None, seed: int) -> Iterator[Trial | None]:
 
 def run(trial: Trial) -> Outcome:
     start = time.process_time()
-    verdict = symrenew.check(trial.text, trial.assume)
+    try:
+        verdict = symrenew.check(trial.text, trial.assume)
+    except symrenew.SymrenewError as error:
+        verdict = symrenew.Verdict("undecided", f"refused: {error}")
     return Outcome(trial, verdict.status, verdict.reason, time.process_time() - start)
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 
 import sympy as sp
@@ -86,6 +87,7 @@ def claim_of(
     primed = any(n.kind == "prime" or (n.kind == "call" and n.value[1]) for s in sides for n in nodes_of(s))
     discrete = _general_law(sp.Tuple(left, right), sides)
     if discrete is not None:
+        _refuse_functions_as_numbers(sides)
         domain = domain.given(*_moment_facts(left.free_symbols | right.free_symbols, discrete))
         domain = domain.given(*_argument_facts(sp.Tuple(left, right), domain))
         domain = domain.given(*_defined_moments(sides[0].scope))
@@ -114,6 +116,21 @@ def _general_law(both: sp.Basic, sides: Sequence[Side]) -> bool | None:
             if node.kind == "call" and node.value[0] == "GeneralLifetime":
                 return any(part.kind == "name" and part.value == "True" for part in node.walk())
     return bool(functions & {"p", "u"}) if functions else None
+
+
+def _refuse_functions_as_numbers(sides: Sequence[Side]) -> None:
+    """Beside a general law, a plain F that no quantity depends on is a function that lost its argument."""
+    known = {name for side in sides if is_derived(side) for name in names_in(side.tree)}
+    for side in sides:
+        for node in side.tree.walk() if isinstance(side.value, Result) else ():
+            if (
+                node.kind == "name"
+                and node.value in {"F", "Fbar", "f", "M"} - known
+                and sp.Symbol(node.value) in side.value.free_symbols
+            ):
+                raise replace(side, tree=node).fault(
+                    f"{node.value} would be a plain number here; for the function, write {node.value}(x)"
+                )
 
 
 def _order(symbol: sp.Symbol) -> int:

@@ -156,7 +156,16 @@ def test_an_undefined_point_is_mentioned():
 
 
 @pytest.mark.parametrize(
-    "text", ["x + 1", "1 = ", "1 = 2 = Exponential(1, 2, 3)", "Exponential(1) = 1", "[1, 2] = 1", 3]
+    "text",
+    [
+        "x + 1",
+        "1 = ",
+        "1 = 2 = Exponential(1, 2, 3)",
+        "Exponential(1) = 1",
+        "[1, 2] = 1",
+        "GeneralLifetime().sf(x) = 1 - F*x",
+        3,
+    ],
 )
 def test_what_is_no_claim_is_refused(text):
     with pytest.raises(SymrenewError):
