@@ -20,7 +20,9 @@ from symrenew.processes.process import Process
 if TYPE_CHECKING:
     from flint import arb
 
-_MOST_IN_FORMULA, _BITS, _STEP = 25, 128, 1 / 64
+_MOST_IN_FORMULA, _BITS = 25, 128
+# Gauss nodes on each piece of a bounded law; for another, the step and the reach of trapezia in log x.
+_RULES = ((12, 1 / 32, 16), (20, 1 / 64, 20))
 _FEW = 5
 _THEOREM = "Central limit theorem for renewals, with a large t and finite variances"
 Weighted = tuple[tuple[Law, sp.Expr], ...]
@@ -44,29 +46,33 @@ def _moments(law: Law, work: Derivation) -> list[sp.Expr]:
     return [law.finite_moment(k, work, "the central limit theorem") for k in (2, 1)][::-1]
 
 
-def _by_trapezia(law: Law) -> list[arb] | None:
-    """Return two moments of a smooth density in doubles, if all its mass is seen and two steps agree."""
+def _in_doubles(law: Law) -> list[arb] | None:
+    """Return two moments of a density in doubles, if all its mass is seen and two rules agree."""
     import numpy as np
     from flint import arb
 
-    from symrenew.numerics.leaves import is_costly, length, sample
+    from symrenew.numerics.leaves import breaks_of, is_costly, length, sample
 
     leaf = law.measure
-    if not isinstance(leaf, Density) or leaf.breaks or is_costly(leaf.density):
+    if not isinstance(leaf, Density) or is_costly(leaf.density) or (leaf.breaks and law.high is sp.oo):
         return None
-    places = length(leaf, 2.0**40) * np.exp(np.arange(-60, 20, _STEP))
-    with np.errstate(all="ignore"):
-        masses = _STEP * places * sample(leaf.density, places, 1e-13, 1e-40)[0]
-        rows = masses * places ** np.arange(3)[:, None]
-    totals = rows.sum(axis=1)
-    errors = (
-        abs(2 * rows[:, ::2].sum(axis=1) - totals) + rows[:, -200:].sum(axis=1) + abs(totals[0] - 1) * totals
-    )
-    if not (errors < 1e-13 * totals).all():
+    middle, totals = None if leaf.breaks else length(leaf, 2.0**40), []
+    for count, step, reach in _RULES:
+        if middle is None:
+            edges, (nodes, shares) = np.sort([0, *breaks_of(leaf)]), np.polynomial.legendre.leggauss(count)
+            half = np.diff(edges)[:, None] / 2
+            places, weights = (edges[:-1, None] + half * (nodes + 1)).ravel(), (half * shares).ravel()
+        else:
+            places = middle * np.exp(np.arange(-3 * reach, reach, step))
+            weights = step * places
+        with np.errstate(all="ignore"):
+            masses = weights * sample(leaf.density, places, 1e-13, 1e-40)[0]
+            totals.append((masses * places ** np.arange(3)[:, None]).sum(axis=1))
+    rough, fine = totals
+    errors = abs(fine - rough) + (abs(fine[0] - 1) + 1e-14) * fine
+    if not (errors < 2e-13 * fine).all():
         return None
-    return [
-        arb(float(total), float(error + 1e-14 * total)) for total, error in zip(totals, errors, strict=True)
-    ][1:]
+    return [arb(float(total), float(error)) for total, error in zip(fine[1:], errors[1:], strict=True)]
 
 
 def _in_balls(laws: Weighted, work: Derivation) -> tuple[arb, arb]:
@@ -77,7 +83,7 @@ def _in_balls(laws: Weighted, work: Derivation) -> tuple[arb, arb]:
     rate, spread = arb(0), arb(0)
     with ctx.workprec(_BITS):
         for law, n in laws:
-            first, second = _by_trapezia(law) or [enclose(value, _BITS) for value in _moments(law, work)]
+            first, second = _in_doubles(law) or [enclose(value, _BITS) for value in _moments(law, work)]
             rate, spread = rate + int(n) / first, spread + int(n) * (second - first**2) / first**3
     return rate, spread
 

@@ -103,6 +103,14 @@ def test_many_different_poisson_processes():
     assert float(count.cdf(180)) == pytest.approx(expected, rel=1e-11)
 
 
+def test_the_normal_law_for_many_different_uniform_laws():
+    highs = np.arange(2, 32)
+    normal = Superposition([RenewalProcess(sr.Uniform(1, int(high))) for high in highs]).count(50).normal()
+    means, variances = (1 + highs) / 2, (highs - 1) ** 2 / 12
+    assert float(normal.mean()) == pytest.approx((50 / means).sum(), rel=1e-10)
+    assert float(normal.variance()) == pytest.approx((50 * variances / means**3).sum(), rel=1e-10)
+
+
 def test_a_long_horizon():
     count = Superposition(RenewalProcess(sr.Exponential(1)), RenewalProcess(sr.Erlang(2, rate=1))).count(900)
     masses = np.convolve(erlang_masses(1, 900, 1300), erlang_masses(2, 900, 700))
