@@ -12,7 +12,6 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from symrenew.core.printing.characters import GREEK
-from symrenew.core.steps import Notation
 
 # A formula does not say which of its symbols is the variable, so the customary names stand in.
 _VARIABLES = ("t", "T", "x", "n", "N", "s", "z", "y")
@@ -107,15 +106,6 @@ def terms(total: sp.Add) -> list[sp.Expr]:
     if first is not None and (len(ordered) == 2 or rank(first)[0] < 4):
         ordered.insert(0, ordered.pop(ordered.index(first)))
     return ordered
-
-
-def rising(terms: list[sp.Expr]) -> list[sp.Expr]:
-    """Turn a series in s that ends in O(s³) to rising powers. Any other sum stays as it is."""
-    *body, last = terms
-    s = next((symbol for term in body for symbol in term.free_symbols if symbol.name == "s"), None)
-    if s is None or not isinstance(last, Notation | AppliedUndef) or not str(last).startswith("O("):
-        return terms
-    return [*sorted(body, key=lambda term: _degree(term, s)), last]
 
 
 def _factor_rank(factor: sp.Expr, alphabet: bool = False) -> tuple:

@@ -94,7 +94,7 @@ class _Latex(LatexPrinter):
     def _print_Add(self, expr: sp.Add, order_name: Any = None, **_: Any) -> str:
         written = ""
         # A term after a summation sign would seem to be under it.
-        for term in sorted(order.rising(order.terms(expr)), key=_ends_in_sum):
+        for term in sorted(order.terms(expr), key=_ends_in_sum):
             part = bracketed(self._print(term)) if term.is_Add else self._print(term)
             written += part if not written else f" - {part[1:].lstrip()}" if part[0] == "-" else f" + {part}"
         return written
