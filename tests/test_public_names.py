@@ -28,7 +28,7 @@ def members(cls):
         owner = next((base for base in cls.__mro__ if name in vars(base)), cls)
         if name.startswith("_") or not owner.__module__.startswith("symrenew"):
             continue
-        if owner is cls or owner.__name__ not in symrenew.__all__:
+        if not any(hasattr(base, name) for base in cls.__mro__[1:] if base.__name__ in symrenew.__all__):
             member = getattr(cls, name, None)
             yield (
                 call(f"{cls.__name__}.{name}", member)

@@ -19,7 +19,7 @@ from symrenew.core.steps import Step, step
 from symrenew.core.symbols import name_dummies, substitute
 from symrenew.core.unevaluated import Unevaluated
 from symrenew.core.verdict import Verdict
-from symrenew.core.verification import Route, verify
+from symrenew.core.verification import Later, Route, verify
 
 Kind = Literal["closed form", "finite sum", "series", "numeric", "asymptotic", "approximation"]
 _INEXACT: tuple[Kind, ...] = ("approximation", "asymptotic")
@@ -63,8 +63,12 @@ class Result:
     conditions: tuple[sp.Basic, ...] = ()
     label: sp.Expr | None = None
     notes: tuple[str, ...] = ()
-    _steps: tuple[Step, ...] = ()
+    _derivation: Iterable[Step] = ()
     _route: Route | None = None
+
+    @cached_property
+    def _steps(self) -> tuple[Step, ...]:
+        return tuple(self._derivation)
 
     @cached_property
     def steps(self) -> tuple[Step, ...]:
@@ -173,10 +177,9 @@ class Result:
     def _rewritten(
         self, expr: sp.Basic, domain: Domain, label: sp.Expr | None, route: Route | None, reason: str
     ) -> Result:
-        steps = self._steps
-        if expr != self.expr:
-            named = label is not None and isinstance(expr, sp.Expr)
-            steps += (step(label, expr, reason) if named else Step(expr, reason),)
+        named = label is not None and isinstance(expr, sp.Expr)
+        last = [] if expr == self.expr else [step(label, expr, reason) if named else Step(expr, reason)]
+        steps = Later(lambda: [*self._steps, *last])
         kind = self.kind if self.kind in _INEXACT else None
         return answer(label, expr, domain, steps, route, kind=kind, notes=self.notes)
 
@@ -300,7 +303,8 @@ def answer(
     symbols = expr.free_symbols | (route.free_symbols if route else set())
     symbols |= set() if label is None else label.free_symbols
     conditions = domain.about(symbols).facts
-    return Result(expr, kind or kind_of(expr), conditions, label, tuple(notes), tuple(steps), route)
+    steps = steps if isinstance(steps, Later) else tuple(steps)
+    return Result(expr, kind or kind_of(expr), conditions, label, tuple(notes), steps, route)
 
 
 def _operand(value: Any) -> Result:

@@ -29,7 +29,7 @@ _MARGIN = 1000
 
 
 class Later(Generic[_Item]):
-    """Items that are worked out when first iterated over. Most answers are never verified."""
+    """Items that are worked out when first iterated over. Most answers are never verified or explained."""
 
     def __init__(self, make: Callable[[], Iterable[_Item]]) -> None:
         self._items = cache(lambda: tuple(make()))

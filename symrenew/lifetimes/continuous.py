@@ -32,16 +32,19 @@ def gamma_law(shape: sp.Expr, rate: sp.Expr, work: Derivation) -> Law:
     _limited(shape, work)
     top, bottom = rate.as_numer_denom() if rate.free_symbols else (rate, 1)
     whole = factorial(shape - 1, work.domain)
-    density = rate**shape * X ** (shape - 1) * sp.exp(-rate * X) / whole
+    decay = sp.exp(-rate * X, evaluate=rate.has(sp.log))
+    density = sp.Mul(rate**shape, X ** (shape - 1), decay, 1 / whole)
     if shape.is_Integer:
         j = index("j")
         tail = sp.Sum((rate * X) ** j / sp.factorial(j), (j, 0, shape - 1))
         if shape <= _LONGEST_WRITTEN_TAIL:
             tail = sp.Add(*((rate * X) ** i / sp.factorial(i) for i in range(shape)))
-        cumulative = 1 - tail * sp.exp(-rate * X)
+        cumulative = 1 - tail * decay
     else:
-        cumulative = sp.lowergamma(shape, rate * X) / whole
-    return law_of(_leaf(density, cumulative, transform=(top / (top + bottom * S)) ** shape), work)
+        cumulative = sp.lowergamma(shape, rate * X, evaluate=False) / whole
+    numbers = shape.is_Rational and rate.is_Rational
+    transform = top**shape * (top + S) ** -shape if numbers else (top / (top + bottom * S)) ** shape
+    return law_of(_leaf(density, cumulative, transform=transform), work)
 
 
 def _rate(work: Derivation, **options: Any) -> sp.Expr:
@@ -124,8 +127,8 @@ class Weibull(Lifetime):
     def __init__(self, shape: Any, *, scale: Any = None, rate: Any = None) -> None:
         work = Derivation("Weibull")
         shape, rate = _limited(work.positive(shape, "shape"), work), _rate(work, scale=scale, rate=rate)
-        tail = sp.exp(-((rate * X) ** shape))
-        leaf = _leaf(shape * rate * (rate * X) ** (shape - 1) * tail, 1 - tail)
+        tail = sp.exp(-((rate * X) ** shape), evaluate=rate.has(sp.log))
+        leaf = _leaf(sp.Mul(shape, rate, (rate * X) ** (shape - 1), tail), 1 - tail)
         self._law = gamma_law(shape, rate, work) if shape == 1 else law_of(leaf, work)
 
 

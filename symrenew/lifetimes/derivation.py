@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -43,6 +43,7 @@ class Derivation(Reader):
         self.steps: list[Step] = []
         self.notes: list[str] = []
         self.laws: list[Law] = []
+        self.silent = False
         for law in laws:
             self.take(law)
 
@@ -63,7 +64,11 @@ class Derivation(Reader):
     def step(self, left: sp.Expr, right: sp.Expr, reason: str) -> None:
         """Add the step ``left = right``, unless it says nothing new."""
         line = step(left, right, reason)
-        if left != right and all(line.equation != earlier.equation for earlier in self.steps):
+        if (
+            not self.silent
+            and left != right
+            and all(line.equation != earlier.equation for earlier in self.steps)
+        ):
             self.steps.append(line)
 
     def use(self, result: Result) -> sp.Expr:
@@ -85,6 +90,11 @@ class Derivation(Reader):
         other = Derivation(self.owner)
         other.domain, other.laws = self.domain, list(self.laws)
         return other
+
+    def deferring_steps(self, derive: Callable[[Derivation], Result]) -> Result:
+        """Return ``derive(self)``, with steps that a second run works out only if they are asked for."""
+        again, self.silent = self.aside(), True
+        return replace(derive(self), _derivation=Later(lambda: derive(again)._steps))
 
     def tidy(self, expr: sp.Expr, variable: sp.Expr | None = None) -> sp.Expr:
         """Return `expr` in textbook form, collected by its functions of `variable` if that is a symbol."""
@@ -110,7 +120,7 @@ class Derivation(Reader):
         elif found.inversion is None or found.transform is None:
             if not value.has(sp.core.function.AppliedUndef):
                 self.step(label, value, "Add up the masses and densities of the law")
-        else:
+        elif not self.silent:
             self._show_inversion(found, name)
             self.step(label, value, found.inversion.reason)
         return value

@@ -46,7 +46,7 @@ class Law:
 
     @cached_property
     def is_general(self) -> bool:
-        return bool(self.measure.has(abstract.F, abstract.f, abstract.p))
+        return any(call.name in ("F", "f", "p") for call in self.measure.atoms(sp.core.function.AppliedUndef))
 
     @cached_property
     def is_atomic(self) -> bool:

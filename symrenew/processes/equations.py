@@ -35,7 +35,7 @@ def show_transforms(process: Process, work: Derivation, in_steps: bool = False) 
     laws = [(process.law, abstract.F_STAR, abstract.P, "the lifetime")]
     if process.delay is not None and process.mean is None:
         laws.append((process.delay, G_STAR, sp.Function("B"), "the first renewal time"))
-    for law, name, series, whose in laws:
+    for law, name, series, whose in [] if work.silent else laws:
         image = transform_of(law.measure, work.domain)
         if image is None or law.is_general or size(image) > _LONGEST_SHOWN:
             continue
@@ -55,6 +55,8 @@ def general_transform(process: Process) -> sp.Expr:
 
 def show_renewal_equation(process: Process, work: Derivation, *, density: bool = False) -> None:
     """Add the equation for M, or for m, and its solution in transforms."""
+    if work.silent:
+        return
     name, start = (abstract.m, abstract.f) if density else (abstract.M, abstract.F)
     start = start if process.delay is None else g if density else G
     event = "first renewal" if process.delay is None else "last lifetime"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import sympy as sp
@@ -77,12 +78,12 @@ class RenewalProcess(Vocabulary):
     def renewal_function(self, t: Any) -> Result:
         """Return M(t) = E N(t), the solution of M = F + M ∗ dF."""
         work = self._work("renewal_function")
-        return functions.renewal_function(self._process, self._time(t, work), work)
+        return work.deferring_steps(partial(functions.renewal_function, self._process, self._time(t, work)))
 
     def renewal_density(self, t: Any) -> Result:
         """Return m(t) = M′(t), from the right and without the jumps. At ``oo`` it is 1/μ."""
         work = self._work("renewal_density")
-        return functions.renewal_density(self._process, self._time(t, work), work)
+        return work.deferring_steps(partial(functions.renewal_density, self._process, self._time(t, work)))
 
     def renewal_sequence(self, n: Any) -> Result:
         """Return uₙ, the mean number of renewals at exactly n. In an ordinary process u₀ counts the start."""

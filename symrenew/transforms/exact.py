@@ -15,7 +15,7 @@ from symrenew.transforms import abstract
 from symrenew.transforms.calculus import gathered
 from symrenew.transforms.classify import invert, invert_on_lattice, mass_at
 from symrenew.transforms.direct import as_leaves, read_leaf
-from symrenew.transforms.forward import transform_of
+from symrenew.transforms.forward import raw_rational_transform, transform_of
 from symrenew.transforms.inversion import Inversion
 from symrenew.transforms.lattices import is_atomic, on_lattice, span_of, truncated
 from symrenew.transforms.sequence_powers import in_z
@@ -130,14 +130,15 @@ def _read(leaves: list[tuple[sp.Expr, Measure]], part: Part, time: sp.Expr, doma
 
 
 def _by_transform(measure: Measure, part: Part, time: sp.Expr, domain: Domain) -> Exact | None:
-    transform = transform_of(measure, domain)
+    raw = raw_rational_transform(measure, domain)
+    transform = transform_of(measure, domain) if raw is None else raw
     if transform is None or transform.has(sp.core.function.AppliedUndef):
         return None
     span = span_of(measure)
     if span is not None and (found := _on_lattice(transform, span, part, time, domain)):
         return found
     if part == "cumulative":
-        transform /= S
+        transform = sp.Mul(transform, 1 / S, evaluate=raw is None)
     inversion = (mass_at if part == "atom" else invert)(transform, time, domain)
     if inversion is None:
         return None

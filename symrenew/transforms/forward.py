@@ -15,16 +15,20 @@ from symrenew.transforms.primitives import exponential_of, power_of, separate_po
 from symrenew.transforms.textbook import tidy
 
 
-def over_tree(measure: Measure, of_leaf: Callable[[Measure], sp.Expr]) -> sp.Expr:
-    """Extend a transform from the leaves: convolution becomes a product, renewal a geometric series."""
+def over_tree(measure: Measure, of_leaf: Callable[[Measure], sp.Expr], *, raw: bool = False) -> sp.Expr:
+    """Extend a transform from the leaves: convolution becomes a product, renewal a geometric series.
+
+    With `raw`, the outer product is left as it is written. SymPy would spend a third of a short
+    derivation on asking whether its factors are infinite.
+    """
     if isinstance(measure, Combination):
         return sp.Add(*(weight * over_tree(term, of_leaf) for weight, term in measure.terms))
     if isinstance(measure, Product):
-        return sp.Mul(*(over_tree(factor, of_leaf) for factor in measure.factors))
+        return sp.Mul(*(over_tree(factor, of_leaf, raw=raw) for factor in measure.factors), evaluate=not raw)
     if isinstance(measure, Power):
         return over_tree(measure.base, of_leaf) ** measure.exponent
     if isinstance(measure, Renewal):
-        return 1 / (1 - over_tree(measure.base, of_leaf))
+        return sp.Pow(1 - over_tree(measure.base, of_leaf), -1, evaluate=not raw)
     return of_leaf(measure)
 
 
@@ -34,6 +38,16 @@ def transform_of(measure: Measure, domain: Domain) -> sp.Expr | None:
         leaf: leaf_transform(leaf, domain.about(leaf.free_symbols)) for leaf in measures.leaves(measure)
     }
     return None if any(image is None for image in images.values()) else over_tree(measure, images.__getitem__)
+
+
+def raw_rational_transform(measure: Measure, domain: Domain) -> sp.Expr | None:
+    """Return the transform unevaluated, if it is rational and so goes straight to polynomial arithmetic."""
+    if any(not isinstance(leaf, Density) for leaf in measures.leaves(measure)) or measure.has(Power):
+        return None
+    images = {leaf: leaf.transform and leaf.transform.expr for leaf in measures.leaves(measure)}
+    if not all(image is not None and image.is_rational_function(S) for image in images.values()):
+        return None
+    return over_tree(measure, images.__getitem__, raw=True)
 
 
 def transform_or_integral(measure: Measure, domain: Domain) -> sp.Expr:

@@ -1,5 +1,6 @@
 """What an inversion by class returns."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy as sp
@@ -24,6 +25,6 @@ class Inversion:
     """
 
     function: sp.Expr
-    forms: tuple[tuple[sp.Expr, str], ...]
+    forms: Iterable[tuple[sp.Expr, str]]
     reason: str
     domain: Domain

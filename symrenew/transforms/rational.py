@@ -5,6 +5,7 @@ import sympy as sp
 from symrenew.core.domain import Domain
 from symrenew.core.polynomials import Field, Fraction
 from symrenew.core.symbols import TIME
+from symrenew.core.verification import Later
 from symrenew.transforms.inversion import Inversion
 from symrenew.transforms.residues import ROOT, Cluster, Mode, Pair, Pole, modes, of_root, written_out
 from symrenew.transforms.textbook import factored, shortest, square_root, times
@@ -12,11 +13,11 @@ from symrenew.transforms.textbook import factored, shortest, square_root, times
 
 def invert_rational(field: Field, transform: Fraction, domain: Domain) -> Inversion:
     found = modes(field, transform)
-    form = written_out(field, found, domain)
+    forms = Later(lambda: [(written_out(field, found, domain), "Split into partial fractions")])
     reason = "Invert term by term"
     if any(isinstance(mode, Pair) for mode in found):
         reason += "; the two roots of a quadratic combine into a real function"
-    return Inversion(in_time(field, found, domain), ((form, "Split into partial fractions"),), reason, domain)
+    return Inversion(in_time(field, found, domain), forms, reason, domain)
 
 
 def in_time(field: Field, found: list[Mode], domain: Domain) -> sp.Expr:
