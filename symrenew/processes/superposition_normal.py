@@ -66,11 +66,12 @@ def _in_doubles(law: Law) -> list[arb] | None:
             places = middle * np.exp(np.arange(-3 * reach, reach, step))
             weights = step * places
         with np.errstate(all="ignore"):
-            masses = weights * sample(leaf.density, places, 1e-13, 1e-40)[0]
-            totals.append((masses * places ** np.arange(3)[:, None]).sum(axis=1))
+            values, doubts = sample(leaf.density, places, 1e-10, 1e-40)
+            powers = weights * places ** np.arange(3)[:, None]
+            totals.append(powers @ values)
     rough, fine = totals
-    errors = abs(fine - rough) + (abs(fine[0] - 1) + 1e-14) * fine
-    if not (errors < 2e-13 * fine).all():
+    errors = abs(fine - rough) + (abs(fine[0] - 1) + 1e-15) * fine + powers @ doubts
+    if not (errors < 1e-12 * fine).all():
         return None
     return [arb(float(total), float(error)) for total, error in zip(fine[1:], errors[1:], strict=True)]
 
