@@ -14,6 +14,7 @@ from symrenew.transforms.half_order import invert_half_order
 from symrenew.transforms.inversion import Inversion
 from symrenew.transforms.powers import invert_powers, is_special
 from symrenew.transforms.rational import invert_rational
+from symrenew.transforms.repeated_delay import invert_repeated_delay
 from symrenew.transforms.residues import degree
 from symrenew.transforms.sequence_powers import coefficient_with_powers, in_z
 from symrenew.transforms.unity import invert_at_roots_of_unity
@@ -52,6 +53,7 @@ def _invert(transform: sp.Expr, time: sp.Expr, domain: Domain) -> Inversion | No
     numbers = not time.free_symbols and all(not degree(r.bottom) for r in quotient.ratios.values())
     return (
         invert_expansion(quotient, time, domain, _FEW_NUMBERS if numbers else _FEW_TERMS)
+        or invert_repeated_delay(quotient, domain)
         or invert_general_term(quotient, domain)
         or invert_expansion(quotient, time, domain, _MOST_TERMS)
     )

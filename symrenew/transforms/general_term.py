@@ -16,12 +16,13 @@ from symrenew.transforms.rational import in_time
 from symrenew.transforms.residues import Pole, degree, irreducible_factors, modes, polynomial_part
 from symrenew.transforms.textbook import factored, merge_powers
 
+REASON = "Invert term by term: exp(−ds) delays a function by d, so only finitely many terms start before t"
 _INDEX_NAMES = {1: "k", 2: "ij", 3: "ijk", 4: "ijkl"}
 
 
 def invert_general_term(quotient: Quotient, domain: Domain) -> Inversion | None:
     field = quotient.field
-    shape = _common_pole(quotient)
+    shape = common_pole(quotient)
     if shape is None:
         return None
     pole, powers = shape
@@ -40,7 +41,7 @@ def invert_general_term(quotient: Quotient, domain: Domain) -> Inversion | None:
     counts = [index(name) for name in _INDEX_NAMES[len(delays)]]
     constant, order, lag = sp.S.One, sp.S.Zero, sp.S.Zero
     for position, ((delay, power, weight), count) in enumerate(zip(pieces, counts, strict=True)):
-        constant *= _power(show(weight), count) * sp.binomial(sp.Add(*counts[: position + 1]), count)
+        constant *= raised(show(weight), count) * sp.binomial(sp.Add(*counts[: position + 1]), count)
         order, lag = order + power * count, lag + delay * count
     constant = constant.replace(lambda e: isinstance(e, sp.binomial) and e.args[0] == e.args[1], lambda e: 1)
 
@@ -66,19 +67,19 @@ def invert_general_term(quotient: Quotient, domain: Domain) -> Inversion | None:
     return Inversion(
         function,
         ((form, "Expand as a geometric series in the delayed part"),),
-        "Invert term by term: exp(−ds) delays a function by d, so only finitely many terms start before t",
+        REASON,
         domain,
     )
 
 
-def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
+def raised(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
     top, bottom = base.as_numer_denom() if base.free_symbols else (base, sp.S.One)
     if isinstance(base, sp.exp):
         return sp.exp(base.exp * exponent)
     return top**exponent / bottom**exponent
 
 
-def _common_pole(quotient: Quotient) -> tuple[Fraction, dict[sp.Expr, dict[int, Fraction]]] | None:
+def common_pole(quotient: Quotient) -> tuple[Fraction, dict[sp.Expr, dict[int, Fraction]]] | None:
     """Return p, and for each delay the weight of each (s − p)^(−m), if every ratio is a sum of those."""
     field, roots, powers = quotient.field, [], {}
     for delay, ratio in quotient.ratios.items():

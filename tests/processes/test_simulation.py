@@ -100,3 +100,12 @@ def test_sample_path_has_the_lifetime_as_its_gaps():
     assert path[-2] <= 2000 < path[-1]
     assert np.diff(path).mean() == pytest.approx(np.pi**0.5 / 2, abs=0.04)
     assert np.array_equal(path, process.sample_path(2000, seed=3))
+
+
+@pytest.mark.laws("uniform", "shifted", "capped", "geometric")
+def test_formulas_with_a_symbolic_time_or_number(known_law, agrees):
+    process, (t, n) = sr.RenewalProcess(known_law.life), sp.symbols("t n")
+    count = simulate(known_law.draw, 3.5)[0]
+    agrees(process.count(t).moment(2).subs(t, 3.5), count**2)
+    agrees(process.count(3.5).pmf(n).subs(n, 3), count == 3)
+    agrees(process.arrival_time(n).cdf(t).subs({n: 3, t: 3.5}), count >= 3)

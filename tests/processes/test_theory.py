@@ -76,6 +76,12 @@ def test_the_central_limit_theorem():
     assert float(normal.cdf(210)) == pytest.approx(0.8413447461)
 
 
+def test_a_periodic_unit_still_has_a_share_of_time_up():
+    assert sr.AlternatingRenewal(
+        sr.Deterministic(2), sr.Deterministic(1)
+    ).long_run_availability() == Rational(2, 3)
+
+
 def test_the_finiteness_bound_lies_above():
     bound = sr.RenewalProcess(sr.Uniform(0, 1)).renewal_bound(t, 0.5)
     assert bound.subs(t, 1) == 3 * 2**3
