@@ -11,7 +11,7 @@ from symrenew.core.assumptions import ambient
 from symrenew.core.domain import Domain
 from symrenew.core.errors import SymrenewError
 from symrenew.core.printing import text
-from symrenew.core.symbols import without_floats
+from symrenew.core.symbols import from_float, without_floats
 
 
 def exact(value: Any, name: str = "the value") -> sp.Expr:
@@ -27,7 +27,7 @@ def exact(value: Any, name: str = "the value") -> sp.Expr:
     if isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool):
         if math.isnan(value):
             raise SymrenewError(f"{name} is not a number (nan)")
-        return sp.oo * (1 if float(value) > 0 else -1) if math.isinf(value) else sp.Rational(str(value))
+        return sp.oo * (1 if float(value) > 0 else -1) if math.isinf(value) else from_float(value)
     hint = "; symrenew.evaluate reads text" if isinstance(value, str) else ""
     raise SymrenewError(f"{name} must be a number or a SymPy expression, not {value!r}{hint}")
 

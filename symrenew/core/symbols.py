@@ -1,7 +1,9 @@
 """Bound variables: substitution that never captures one, and readable names for them."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain, count
+from typing import Any
 
 import sympy as sp
 
@@ -23,10 +25,23 @@ def index(name: str = "k") -> sp.Dummy:
     return sp.Dummy(name, integer=True, nonnegative=True)
 
 
+def from_float(number: Any) -> sp.Rational:
+    """Return the decimal that a float prints as; but for one that is a short fraction rounded, that fraction.
+
+    So 0.04 is 1/25, while 1/3 and 0.1 + 0.2, which fill every digit of a double, are 1/3 and 3/10.
+    """
+    decimal = sp.Rational(str(number))
+    double = isinstance(number, float) or (isinstance(number, sp.Float) and number._prec == 53)
+    if not double or not 1e-6 <= abs(number) <= 1e6 or float(f"{float(number):.14g}") == float(number):
+        return decimal
+    short = sp.Rational(float(number)).limit_denominator(int(10**6 / max(1, abs(number))))
+    return short if abs(float(short) - float(number)) <= 2 * math.ulp(float(number)) else decimal
+
+
 def without_floats(expr: sp.Basic) -> sp.Basic:
-    """Replace each Float by the decimal it prints as."""
+    """Replace each Float by the number that `from_float` reads it as."""
     floats = expr.atoms(sp.Float)
-    return expr.xreplace({number: sp.Rational(str(number)) for number in floats}) if floats else expr
+    return expr.xreplace({number: from_float(number) for number in floats}) if floats else expr
 
 
 def substitute(expr: sp.Basic, values: Mapping[sp.Basic, sp.Basic]) -> sp.Basic:

@@ -1,6 +1,7 @@
 """LaTeX as books write it, into the tokens of plain text: a fraction becomes a bracketed quotient."""
 
 import re
+from itertools import accumulate
 
 from symrenew.language import commands, lettering
 from symrenew.language.characters import GREEK, GREEK_NAMES, form, is_letter
@@ -67,7 +68,7 @@ class LatexScanner(Scanner):
         elif command := self.take(r"\\([A-Za-z]+|.)"):
             self._command(command[1])
         elif self.sees(r"\{"):
-            self.argument()
+            self._braces()
         elif self.after_operand() and self.take(POSITIVE_PART):
             self.emit("SUFFIX", "_+")
         elif self.sees_ends():
@@ -86,6 +87,15 @@ class LatexScanner(Scanner):
             self._letters()
         else:
             self.symbol()
+
+    def _braces(self) -> None:
+        """In F{\\left(x \\right)}, as SymPy writes a call, the braces mean nothing."""
+        first, follows = len(self.tokens), self.after_operand()
+        self.argument()
+        inside = self.tokens[first + 1 : -1]
+        depths = list(accumulate((token.kind == "OPEN") - (token.kind == "CLOSE") for token in inside))
+        if follows and inside and inside[0][:2] == ("OPEN", "(") and 0 not in depths[:-1]:
+            self.tokens[first:] = inside
 
     def _set_apart(self) -> bool:
         """Whether a wide space parts two operands, as it parts a formula from its condition."""

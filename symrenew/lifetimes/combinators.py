@@ -12,6 +12,8 @@ from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import Law
 from symrenew.lifetimes.lifetime import Lifetime
 
+_ROUNDING = 1e-14  # by which floats that were normalised may miss 1
+
 
 def items(values: Any, name: str, work: Derivation) -> list[Any]:
     """Read a list that is not empty."""
@@ -24,8 +26,11 @@ def items(values: Any, name: str, work: Derivation) -> list[Any]:
 
 def probabilities(values: Any, name: str, work: Derivation) -> list[sp.Expr]:
     """Read probabilities that add up to 1."""
-    weights = [work.probability(value, f"each of the {name}") for value in items(values, name, work)]
+    given = items(values, name, work)
+    weights = [work.probability(value, f"each of the {name}") for value in given]
     total = sp.Add(*weights)
+    if total.is_Rational and abs(total - 1) < _ROUNDING and any(isinstance(v, float) for v in given):
+        return [weight / total for weight in weights]
     if not is_zero(total - 1):
         advice = "; write the last one as 1 less the others" if total.free_symbols else ""
         if total.free_symbols or work.domain.sign(total - 1) != 0:

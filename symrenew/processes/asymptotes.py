@@ -152,10 +152,10 @@ def _show(
     process: Process, order: int, key: tuple[str, bool], span: sp.Expr | None, work: Derivation
 ) -> None:
     more = "{} + O({})", r"{} + O\left({}\right)"
-    head = sp.Add(*((-S) ** j * _mu(j) / sp.factorial(j) for j in range(order + 2)))
-    work.step(
-        abstract.F_STAR(S), notation(*more, head, S ** (order + 2)), "Expand the transform in the moments"
-    )
+    terms = [S**j * _mu(j) / sp.factorial(j) for j in range(order + 2)]
+    rising = "{}" + "".join(" - {}" if j % 2 else " + {}" for j in range(1, order + 2))
+    series = notation(*(form.replace("{}", rising, 1) for form in more), *terms, S ** (order + 2))
+    work.step(abstract.F_STAR(S), series, "Expand the transform in the moments")
     weights = _principal_part(order, *key)
     poles = sp.Add(*(weight.xreplace({_H: span or 0}) / S ** (j + 1) for j, weight in enumerate(weights)))
     name = abstract.M_STAR(S) if order == 1 else sp.Function(f"M_{order}^*")(S)

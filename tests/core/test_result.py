@@ -34,6 +34,15 @@ def test_floats_are_decimals():
     assert sr.Exponential(np.float64(0.1)).mean() == 10
 
 
+def test_floats_that_were_rounded():
+    assert sr.Discrete(dict.fromkeys(range(1, 7), 1 / 6)).mean() == sp.Rational(7, 2)
+    assert sr.Deterministic(0.1 + 0.2).mean() == sp.Rational(3, 10)
+    assert sr.Lifetime.from_sf(sp.exp(-(1 / 3) * t), t).mean() == 3
+    assert sr.Deterministic(0.3333333333).mean() == sp.Rational(3333333333, 10**10)
+    masses = np.sqrt(np.arange(1, 8))
+    assert sr.Discrete(dict(enumerate(masses / masses.sum()))).cdf(6) == 1
+
+
 def test_symbols_are_the_callers_own():
     k, j = sp.Symbol("k", positive=True), sp.Symbol("j")
     answer = sr.RenewalProcess(sr.Uniform(0, k)).renewal_function(j)

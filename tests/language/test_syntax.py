@@ -4,7 +4,7 @@ import pytest
 import sympy as sp
 from sympy import E, Rational, exp, oo, pi, sqrt
 
-from symrenew import SymrenewError, evaluate
+from symrenew import SymrenewError, check, evaluate
 from symrenew.language.errors import LanguageError, Unsettled
 from symrenew.language.scope import Scope
 
@@ -267,3 +267,9 @@ def test_long_and_deep_input_within_the_limits_is_read():
     assert evaluate("1+" * 5000 + "1").expr == 5001
     assert evaluate("(1+" * 45 + "1" + ")" * 45).expr == 46
     assert evaluate("2^2^2^2^2").expr == 2**65536
+
+
+def test_a_call_as_sympy_prints_it_is_a_call():
+    assert evaluate(r"$\Gamma{\left(4 \right)} + 2{(1) + (3)}$") == 14
+    claim = r"$\frac{1 - F{\left(x \right)}}{\mu_{1}}$ = GeneralLifetime().equilibrium().pdf(x)"
+    assert check(claim).status == "proved"
