@@ -138,7 +138,10 @@ class _Composer:
 
         match product:
             case str():
-                yield page.Paragraph((page.Piece("emphasis", parts=plain(f"Not available: {product}.")),))
+                cause = setter.sentence(re.sub(r"^[\w.]+: ", "", product), block.line)
+                yield page.Paragraph(
+                    (page.Piece("emphasis", parts=(*plain("Not available: "), *cause, *plain("."))),)
+                )
             case Answer():
                 yield from Results(setter, block.line, room).answer(product, _as_formula(names[0]))
             case Judgement() if "quietly" not in block.statement.clauses:

@@ -70,6 +70,11 @@ def test_slides_hold_the_whole_text(edition, printed):
     assert all(expected in words for expected in (AWKWARD, "Table 2.", "Figure 3.", "Secretly straight."))
 
 
+def test_a_figure_that_half_fits_goes_to_the_next_slide(document_of, printed):
+    text = "A line.\n\n" * 5 + "```symrenew\nplot x for x from 0 to 1\n```"
+    assert "Figure 1." in printed(document_of(text, rows=SLIDE_ROWS), "slides")
+
+
 def test_text_stays_text(document_of, printed):
     signs = r"~ ^ \ @x $ = + // /* -- << >> ] [a] (b) 1. x... #let ;"
     escaped = signs.replace("\\", "\\\\")

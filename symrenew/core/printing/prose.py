@@ -129,6 +129,7 @@ def latex_call(description: str) -> str:
         return _WORDS.get(name) or latex_name(name)
 
     description = re.sub(r"\*\*(?:(\w+)|\(([^()]*)\))", r"^⟨\1\2⟩", description).replace("**", "^")
+    description = description.replace("Lifetime.from_", "Lifetime_from_")
     description = re.sub(r"\*(?=\d)", "·", description)
     written = re.sub(r"(?P<dot>\.)?(?P<name>[^\W\d]\w*)(?P<after>[(=]?)|.", piece, description)
     return written.replace("}()", "}")
