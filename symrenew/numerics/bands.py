@@ -8,7 +8,6 @@ scale is checked, because a ripple that is beyond the window at a late time is i
 from __future__ import annotations
 
 import math
-from functools import cache
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from symrenew.core import arrays, evaluation, measures
 from symrenew.core.arrays.functions import EPS, Array, Estimate
 from symrenew.core.errors import SymrenewError
 from symrenew.core.measures import UNIT, Combination, Density, Measure, Part, Power, Product, Renewal
-from symrenew.numerics import curves, formulas, leaves
+from symrenew.numerics import curves, formulas, leaves, spectra
 from symrenew.numerics.delays import count
 
 # Lengths are in units of a band's top; the damping and the growth are per period.
@@ -43,17 +42,11 @@ def _is_smooth(leaf: Measure) -> bool:
     )
 
 
-@cache
-def _gauss(order: int) -> tuple[Array, Array]:
-    roots, weights = np.polynomial.legendre.leggauss(order)
-    return (roots + 1) / 2, weights / 2
-
-
 def _rule(frequency: float, order: int) -> tuple[Array, Array]:
     """Return places and weights: double-exponential at 0, then Gauss's on panels that double, then even."""
     even = np.linspace(0, _REACH, math.ceil(_REACH * frequency / 24) + 1)[1:]
     edges = np.append(even[0] * 2.0 ** np.arange(-5, 0), even)
-    shares, weights = _gauss(order)
+    shares, weights = np.array(spectra.gauss(order, 64), float).T
     u = np.arange(-2.8 * order, 1.7 * order) * (2 / order)
     share, rest = (1 / (1 + np.exp(way * np.pi * np.sinh(u))) for way in (-1, 1))
     crowded = edges[0] * share * rest * np.pi * np.cosh(u) * (2 / order)

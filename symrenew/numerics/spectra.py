@@ -32,7 +32,8 @@ def of_formula(transform: sp.Lambda, band: Band) -> Array:
 
 
 @lru_cache(maxsize=32)
-def _gauss(order: int, bits: int) -> Rule:
+def gauss(order: int, bits: int) -> Rule:
+    """Return the places and the weights of Gauss's rule on [0, 1]."""
     with ctx.workprec(bits):
         roots = [arb.legendre_p_root(order, k, weight=True) for k in range(order)]
         return [((1 + root) / 2, weight / 2) for root, weight in roots]
@@ -80,7 +81,7 @@ class _Quadrature:
         if left == 0:
             return list(self._first_panel(right, order // 2))
         width = right - left
-        places = ((left + width * share, weight) for share, weight in _gauss(order, ctx.prec))
+        places = ((left + width * share, weight) for share, weight in gauss(order, ctx.prec))
         return [(place, self.density(place) * weight * width) for place, weight in places]
 
     def _panel(self, left: arb, right: arb) -> tuple[Rule, arb, arb]:
