@@ -22,6 +22,7 @@ from symrenew.core.verdict import Verdict
 from symrenew.core.verification import Later, Route, verify
 
 Kind = Literal["closed form", "finite sum", "series", "numeric", "asymptotic", "approximation"]
+NO_CLOSED_FORM = "No closed form was found; the value is computed to the digits asked."
 _INEXACT: tuple[Kind, ...] = ("approximation", "asymptotic")
 
 
@@ -181,7 +182,8 @@ class Result:
         last = [] if expr == self.expr else [step(label, expr, reason) if named else Step(expr, reason)]
         steps = Later(lambda: [*self._steps, *last])
         kind = self.kind if self.kind in _INEXACT else None
-        return answer(label, expr, domain, steps, route, kind=kind, notes=self.notes)
+        notes = [note for note in self.notes if note != NO_CLOSED_FORM or expr.has(Unevaluated)]
+        return answer(label, expr, domain, steps, route, kind=kind, notes=notes)
 
     def _sympy_(self) -> sp.Basic:
         return self.expr

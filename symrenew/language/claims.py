@@ -70,6 +70,12 @@ class Side:
     def result(self) -> Result:
         return self._as_result(self.value)
 
+    def given(self, *facts: sp.Basic) -> Side:
+        """Return the side with the value it has, in a scope that assumes more."""
+        side = replace(self, scope=self.scope.given(*facts))
+        vars(side)["value"] = self.value
+        return side
+
     def at(self, values: Mapping[sp.Symbol | str, Any], *facts: sp.Basic) -> Result:
         """Derive the side again, with values for its symbols and with more facts assumed."""
         named = {str(key): exact(value) for key, value in values.items()}

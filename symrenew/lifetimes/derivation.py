@@ -13,7 +13,7 @@ from symrenew.core import measures
 from symrenew.core.inputs import Reader
 from symrenew.core.measures import Measure, Part
 from symrenew.core.refinement import refine
-from symrenew.core.result import Kind, Result, answer
+from symrenew.core.result import NO_CLOSED_FORM, Kind, Result, answer
 from symrenew.core.steps import Step, notation, step
 from symrenew.core.symbols import TIME, S, Z, apply, substitute
 from symrenew.core.unevaluated import Unevaluated
@@ -116,7 +116,7 @@ class Derivation(Reader):
         label = apply(name, time)
         if found is None:
             if not measure.has(sp.core.function.AppliedUndef):
-                self.notes.append("No closed form was found; the value is computed to the digits asked.")
+                self.notes.append(NO_CLOSED_FORM)
         elif found.inversion is None or found.transform is None:
             if not value.has(sp.core.function.AppliedUndef):
                 self.step(label, value, "Add up the masses and densities of the law")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import TYPE_CHECKING, Any
 
 import sympy as sp
@@ -11,8 +12,9 @@ from symrenew.core.measures import Measure, Point
 from symrenew.core.polynomials import cancel
 from symrenew.core.printing import text
 from symrenew.core.refinement import refine
+from symrenew.core.sampling import samples
 from symrenew.core.symbols import TIME, K, S, X, Z, substitute
-from symrenew.core.unevaluated import computed
+from symrenew.core.unevaluated import Computed, computed
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import Law
 from symrenew.lifetimes.operations import law_of
@@ -50,9 +52,24 @@ def inverted_law(method: str, expr: Any, variable: Any) -> Law:
         law = law_with_transform(transform, work)
         require_positive(law.measure, work, "this belongs to no law: the probability is negative at {}")
         _require_decay(law, work)
+        if law.measure.has(Computed):
+            _require_alternation(transform, work)
         return law_of(law.measure, work, law.low, law.high)
 
     return with_signs(formula, work, build)
+
+
+def _require_alternation(transform: sp.Expr, work: Derivation) -> None:
+    """The derivatives of a transform alternate in sign, by Bernstein's theorem. A few are tried."""
+    from symrenew.core.evaluation import sign
+
+    points = samples(work.domain, transform.free_symbols - {S}, 3)
+    for order, s in product(range(1, 5), (sp.S(10) ** e for e in range(-4, 3))):
+        value = (-1) ** order * transform.diff(S, order)
+        if points and all(sign(substitute(value, {**point, S: s})) == -1 for point in points):
+            raise work.fail(
+                f"this belongs to no law: the derivative of order {order} has the wrong sign at {s}"
+            )
 
 
 def _require_decay(law: Law, work: Derivation) -> None:

@@ -6,7 +6,7 @@ from symrenew.core.printing import text
 from symrenew.core.refinement import refine
 from symrenew.core.result import Result
 from symrenew.core.symbols import K, S, X, substitute
-from symrenew.core.unevaluated import computed
+from symrenew.core.unevaluated import Unevaluated, computed
 from symrenew.lifetimes import quantiles, references
 from symrenew.lifetimes.derivation import Derivation
 from symrenew.lifetimes.law import AGE, Law
@@ -23,11 +23,27 @@ from symrenew.transforms.summation import sequence
 _LIMIT, _g, _KAPPA = sp.Function("Z")(sp.oo), sp.Function("g"), sp.Symbol("kappa")
 
 
+_TOO_SLOW = "the theorem needs a forcing that is small beside exp(κt); use solution(t) or limit() instead"
+
+
+def _is_slower(forcing: sp.Expr, rate: sp.Expr, work: Derivation) -> bool:
+    """Whether the forcing is seen to vanish beside exp(rate·t), for a rate that is known only numerically."""
+    from symrenew.core.evaluation import evaluate
+
+    below = sp.Dummy("kappa", real=True)
+    if not rate.free_symbols:
+        rounded = sp.Rational(str(evaluate(rate, 8)))
+        below = rounded - abs(rounded) / 10**6
+    return bool(final_value(sp.exp(-below * X) * _far_out(forcing), X, work.domain) == 0)
+
+
+def _far_out(forcing: sp.Expr) -> sp.Expr:
+    return forcing.xreplace({node: sp.S.Zero for node in forcing.atoms(sp.KroneckerDelta) if node.has(X)})
+
+
 def _end(forcing: sp.Expr, work: Derivation) -> sp.Expr:
     """Return the limit of the forcing, recording what that needs of the parameters."""
-    tail = forcing.replace(
-        lambda node: isinstance(node, sp.KroneckerDelta) and node.has(X), lambda _: sp.S.Zero
-    )
+    tail = _far_out(forcing)
     end = final_value(tail, X, work.domain)
     if end is None and tail.has(sp.floor):
         end = final_value(tail.replace(sp.floor, lambda inner: inner), X, work.domain)
@@ -65,8 +81,9 @@ def limit(law: Law, forcing: sp.Expr, weight: sp.Expr, work: Derivation) -> Resu
     if side == 1:
         with work.quietly():
             rate = _rate(law, weight, work)[0]
-        total = _total(sp.exp(-rate * X) * forcing, period_of(law, work), work)[0]
-        direction = work.domain.sign(total) or _sign_of(forcing, work)
+        direction = _sign_of(forcing, work)
+        if not direction and _is_slower(forcing, rate, work):
+            direction = work.domain.sign(_total(sp.exp(-rate * X) * forcing, period_of(law, work), work)[0])
         if not direction:
             raise work.fail("the equation is excessive, and the sign of its growing term was not settled")
         work.step(_KAPPA, rate, "The equation is excessive: Z grows like exp(κt), where w·E exp(−κX) = 1")
@@ -182,12 +199,12 @@ def exponential_asymptote(
         work.require(
             sp.Contains(t / span, sp.S.Integers), f"t must be a multiple of the law's span, {text(span)}"
         )
+    if rate.has(Unevaluated, sp.CRootOf) and not _is_slower(forcing, rate, work):
+        raise work.fail(_TOO_SLOW)
     tilted = sp.exp(-rate * X) * forcing
     total, check = _total(tilted, span, work)
     total, integrable = finite_part(total)
-    work.require(
-        integrable, "the forcing decays too slowly: it sets the pace itself, and the theorem does not apply"
-    )
+    work.require(integrable, _TOO_SLOW)
     if total.is_infinite or work.domain.sign(total) == 0:
         raise work.fail("the tilted forcing has no finite total other than 0, so the theorem does not apply")
     mean = -weight * transform_or_integral(law.measure, work.domain).diff(S)

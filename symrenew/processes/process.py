@@ -99,7 +99,7 @@ class Process:
         if span is not None and self.mean is None and self.span != span:
             raise work.fail(
                 f"the lifetime has span {text(span)} and the first renewal lies off that lattice, "
-                "so the process keeps oscillating and has no limit"
+                "so the renewal theorems do not apply and a limit need not exist; ask at a finite time"
             )
         return span
 

@@ -64,8 +64,26 @@ def integral(expr: sp.Expr, x: sp.Symbol, end: sp.Expr, domain: Domain) -> sp.Ex
     parts = _integrated(expr, x, domain)
     value = None if parts is None else limit_at_infinity(tidy(sp.Add(*parts.values()), domain, x), x, domain)
     if value is None:
-        return _left_whole(expr, x, domain)
+        return _unless_divergent(_left_whole(expr, x, domain), expr, x, domain)
     return tidy(value.xreplace({sp.nan: sp.oo}), domain)
+
+
+def _unless_divergent(value: sp.Expr, expr: sp.Expr, x: sp.Symbol, domain: Domain) -> sp.Expr:
+    """An integrand that is no smaller than 1/x, at 0 or far out, has an infinite integral."""
+    parts = onsets(expr, x, domain)
+    if not parts:
+        return value
+    settled = all(domain.sign(start) is not None for start in parts)
+    near = limit_from_right(x * parts.get(sp.S.Zero, sp.S.Zero), x, sp.S.Zero, domain) if settled else None
+    far = limit_at_infinity(x * tidy(sp.Add(*parts.values()), domain, x), x, domain)
+    plain = [end for end in (near, far) if end is not None and not end.has(sp.Piecewise)]
+    sides = {domain.sign(end) for end in plain} - {0, None}
+    if len(sides) == 1:
+        return sides.pop() * sp.oo
+    decays = [
+        end.args[0].cond for end in (near, far) if isinstance(end, sp.Piecewise) and end.args[0].expr == 0
+    ]
+    return refine(sp.Piecewise((value, sp.And(*decays)), (sp.oo, True)), domain)
 
 
 def _left_whole(expr: sp.Expr, x: sp.Symbol, domain: Domain) -> sp.Expr:

@@ -40,7 +40,7 @@ def _invert(transform: sp.Expr, time: sp.Expr, domain: Domain) -> Inversion | No
     if found := invert_at_roots_of_unity(transform, domain):
         return found
     if any(map(is_special, sp.preorder_traversal(transform))):
-        return invert_half_order(transform, domain) or invert_powers(transform, domain)
+        return invert_powers(transform, domain) or invert_half_order(transform, domain)
     quotient = None if _too_large(transform) else Quotient.of(transform, domain)
     if quotient is None or any(degree(part.bottom) > _LARGEST_DEGREE for part in quotient.top.values()):
         return None

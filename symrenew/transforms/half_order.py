@@ -10,6 +10,7 @@ from symrenew.transforms.inversion import Inversion
 from symrenew.transforms.residues import Pole, modes, written_out
 from symrenew.transforms.textbook import factored, tidy
 
+_HIGHEST_ORDER = 8  # of a pole; the terms double with each order
 _W, _ROOT = sp.Dummy("w", positive=True), sp.Dummy("a")
 
 
@@ -30,7 +31,7 @@ def invert_half_order(transform: sp.Expr, domain: Domain) -> Inversion | None:
         return None
     found = modes(field, field.fraction(rational))
     poles = [mode for mode in found if isinstance(mode, Pole)]
-    if len(poles) < len(found):
+    if len(poles) < len(found) or any(len(pole.weights) > _HIGHEST_ORDER for pole in poles):
         return None
     root_time = sp.sqrt(TIME)
     kernel = 1 / (sp.sqrt(sp.pi) * root_time) + _ROOT * sp.exp(_ROOT**2 * TIME) * (

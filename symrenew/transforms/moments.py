@@ -31,6 +31,7 @@ def finite_part(value: sp.Expr) -> tuple[sp.Expr, sp.Basic]:
 
 
 def infinite_unless(value: sp.Expr, condition: sp.Basic, domain: Domain) -> sp.Expr:
+    value = value if domain.decide(condition) is not None else tidy(value, domain.given(condition))
     return refine(sp.Piecewise((value, condition), (sp.oo, True)), domain)
 
 

@@ -124,6 +124,7 @@ def test_gamma_deterioration():
         (lambda: Lifetime.from_cdf(2 * x, x, (0, 1)), "falls at 1"),
         (lambda: Lifetime.from_hazard(exp(-x), x), "ever failing is 1 - exp"),
         (lambda: Lifetime.from_transform(1 / (1 + s**2), s), "negative at"),
+        (lambda: Lifetime.from_transform(exp(-(s**2)), s), "wrong sign"),
         (lambda: Lifetime.from_transform(2 / (1 + s), s), "total mass is 2"),
         (lambda: Lifetime.from_renewal_function(t**2, t), "no law"),
         (lambda: Lifetime.from_sympy(sympy.stats.Normal("X", 0, 1)), "cannot be negative"),

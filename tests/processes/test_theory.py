@@ -2,6 +2,7 @@
 
 import pytest
 import sympy as sp
+from scipy.special import gammainc
 from sympy import Rational, exp, oo
 
 import symrenew as sr
@@ -177,3 +178,19 @@ def test_jumps_at_unordered_symbolic_places():
     life = sr.Minimum(sr.Deterministic(a), sr.TwoPoint(1, 2, 0.5))
     tail = sr.RenewalProcess(life).residual_life(t).sf(x)
     assert [float(tail.subs({a: 3, t: 1, x: y})) for y in (0, 1, 2, 3)] == [1, 0.25, 0, 0]
+
+
+@pytest.mark.parametrize(("forcing", "weight"), [(exp(3 * t), 2), (exp(-t), 0.5), (1, 0.5)])
+def test_a_forcing_that_sets_the_pace_has_no_lundberg_asymptote(forcing, weight):
+    with pytest.raises(sr.SymrenewError, match="small beside"):
+        sr.RenewalEquation(sr.Uniform(0, 1), forcing=forcing, weight=weight).asymptote(t)
+
+
+def test_a_divergent_integral_is_infinite_even_without_an_antiderivative():
+    assert sr.Minimum(sr.Pareto(1, 0.5), sr.Lifetime.from_sf(1 / (1 + x), x)).variance() == oo
+    assert sr.RenewalReward(sr.Exponential(1), reward=1 / x).rate() == oo
+
+
+def test_counts_of_a_half_integer_gamma_law():
+    expected = gammainc(50, 50) - gammainc(52.5, 50)
+    assert float(sr.RenewalProcess(sr.Gamma(2.5, rate=1)).count(50).pmf(20)) == pytest.approx(expected)

@@ -12,7 +12,7 @@ from symrenew.core.equality.proof import FAILURES
 from symrenew.core.errors import PrecisionError, SymrenewError
 from symrenew.core.verdict import Verdict
 from symrenew.language.checking import equations, links
-from symrenew.language.checking.translation import displayed, goes_without_saying, labelled
+from symrenew.language.checking.translation import displayed, goes_without_saying, labelled, shared_facts
 from symrenew.language.claims import Chain, Claim
 from symrenew.language.errors import TimeLimit, Unsettled, pointing_into
 from symrenew.language.scope import Assumptions, Scope
@@ -98,13 +98,23 @@ def _judged(claim: Claim) -> Verdict:
     for chain in claim.chains:
         for side in chain.sides:
             side.value  # noqa: B018
-    steps = [(chain, position) for chain in claim.chains for position in range(max(1, len(chain.relations)))]
+    chains = _on_one_domain(claim.chains)
+    steps = [(chain, position) for chain in chains for position in range(max(1, len(chain.relations)))]
     verdicts: list[Verdict] = []
     for chain, position in steps:
         verdicts.append(_link(chain, position))
         if verdicts[-1].status == "refuted":
             break
     return verdicts[0] if len(steps) == 1 else _joined(verdicts, steps)
+
+
+def _on_one_domain(chains: tuple[Chain, ...]) -> tuple[Chain, ...]:
+    """Give every link what any side needs: in ``Exponential(a).mean() = 1/a > 0``, a is a rate throughout."""
+    sides = [side for chain in chains for side in chain.sides]
+    if len(chains) == 1 and len(sides) <= 2:
+        return chains
+    facts = shared_facts(sides)
+    return tuple(replace(chain, sides=tuple(side.given(*facts) for side in chain.sides)) for chain in chains)
 
 
 def _link(chain: Chain, position: int) -> Verdict:

@@ -105,6 +105,17 @@ def claim_of(
     )
 
 
+def shared_facts(sides: Sequence[Side]) -> tuple[sp.Basic, ...]:
+    """Return what the sides of a statement need of their symbols, beyond what is assumed."""
+    results = [side.value for side in sides if isinstance(side.value, Result)]
+    assumed = Domain(sides[0].scope.facts)
+    domain = assumed.assume(*(fact for result in results for fact in result.conditions))
+    values = sp.Tuple(*(result.expr for result in results))
+    if (discrete := _general_law(values, sides)) is not None:
+        domain = domain.given(*_moment_facts(values.free_symbols, discrete))
+    return domain.facts[len(assumed.facts) :]
+
+
 def _general_law(both: sp.Basic, sides: Sequence[Side]) -> bool | None:
     """Return whether the general law that the claim is about is discrete, or None if there is none."""
     functions = {function.name for function in both.atoms(AppliedUndef)}
