@@ -100,7 +100,7 @@ class Result:
             domain = domain.given(fact)
         expr = refine(substitute(self.expr, values), domain)
         if expr.has(sp.nan, sp.zoo):
-            expr = refine(substitute(self._from_above(values), values), domain)
+            expr = refine(self._from_above(values), domain)
         if expr.has(sp.nan, sp.zoo):
             raise SymrenewError(f"this formula is undefined for {shown}; ask again with those values")
         label = None if self.label is None else substitute(self.label, values)
@@ -173,7 +173,8 @@ class Result:
         ]
         poles = [node for node in self.expr.atoms(sp.Pow) if node.base in zeros and node.exp.is_negative]
         signed = self.expr.xreplace({**{sp.log(x): -sp.oo for x in zeros}, **dict.fromkeys(poles, sp.oo)})
-        return self.expr if signed.has(sp.oo, -sp.oo) else signed
+        value = substitute(signed, values)
+        return sp.nan if value.has(sp.oo, -sp.oo) else value
 
     def _rewritten(
         self, expr: sp.Basic, domain: Domain, label: sp.Expr | None, route: Route | None, reason: str
