@@ -36,8 +36,8 @@ $(VENV)/installed-%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
 	touch $@ $(VENV)/installed
 
-install-test: | $(BIN)/python
-	PYTHON=$(BIN)/python bash .ci/installed
+install-test:
+	PYTHON=$(PYTHON) bash .ci/installed
 
 # Each dependency at the lower bound that pyproject.toml states.
 lowest:
