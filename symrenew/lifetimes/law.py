@@ -91,11 +91,24 @@ class Law:
         """Return E Xᵏ, which may be oo, or oo in some cases."""
         if order == 0:
             return sp.S.One
+        if self.origin == "equilibrium" or (self.origin == "discrete equilibrium" and sp.S(order).is_Integer):
+            return self._equilibrium_moment(sp.S(order), work)
         nested = isinstance(self.measure, measures.Density) and self.measure.density.has(sp.Integral)
         if nested or (self.is_general and self.origin == "cap" and not self.is_atomic):
             y, whole = sp.Dummy("x", nonnegative=True), self if nested else self.parts[0]
             return sp.Integral(order * y ** (order - 1) * whole.sf(y, work), (y, 0, self.high))
         return moments.moment(self.measure, sp.S(order), work.domain)
+
+    def _equilibrium_moment(self, order: sp.Expr, work: Derivation) -> sp.Expr:
+        """Return E g(X)/μ for the original law, where g integrates xᵏ, or sums it over the lattice."""
+        base, terms = self.parts[0], {order + 1: 1 / (order + 1)}
+        if self.origin == "discrete equilibrium":
+            j, n = sp.Dummy("j", integer=True), sp.Dummy("n", integer=True)
+            total = sp.Poly(sp.summation(j**order, (j, 1, n)), n)
+            terms = {sp.S(k): weight * base.span ** (order + 1 - k) for (k,), weight in total.terms()}
+        parts = {k: moments.finite_part(base.moment(k, work)) for k in terms}
+        value = sp.Add(*(weight * parts[k][0] for k, weight in terms.items())) / base.finite_moment(1, work)
+        return moments.infinite_unless(work.tidy(value), parts[order + 1][1], work.domain)
 
     def finite_moment(self, order: sp.Expr | int, work: Derivation, purpose: str = "this") -> sp.Expr:
         """Return E Xᵏ where `purpose` needs it finite: refuse if it is not, and record when it is."""

@@ -155,8 +155,9 @@ def equilibrium(law: Law, work: Derivation, *, discrete: bool = False) -> Law:
             span * law.sf(K * span, work) / mean, span if discrete else sp.S.Zero, span, work.domain
         )
         if discrete:
-            return law_of(steps, work, span, law.high)
-        return law_of(measures.convolve(steps, uniform(sp.S.Zero, span)), work, high=law.high)
+            return law_of(steps, work, span, law.high, "discrete equilibrium", [law])
+        smoothed = measures.convolve(steps, uniform(sp.S.Zero, span))
+        return law_of(smoothed, work, high=law.high, origin="equilibrium", parts=[law])
     if endless:
         raise work.fail("this is not available for a density beside endless atoms")
     image = transform_of(law.measure, work.domain)

@@ -134,3 +134,10 @@ def test_gamma_deterioration():
 def test_impossible_input_names_its_cause(build, cause):
     with pytest.raises(sr.SymrenewError, match=cause):
         build()
+
+
+def test_equilibrium_moments_come_from_the_original_law():
+    assert sr.Poisson(2).equilibrium(discrete=True).mean() == Rational(6 + 2, 2 * 2)
+    assert sr.Poisson(2).equilibrium().mean() == Rational(6, 2 * 2)
+    assert sr.TwoPoint(2, 4, 0.5).equilibrium(discrete=True).moment(2) == Rational(2 * 4 + 16, 3)
+    assert sr.Pareto(1, 1.5).equilibrium().mean() == sp.oo
